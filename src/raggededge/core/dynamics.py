@@ -1,0 +1,175 @@
+"""The factors' VAR: its stationary law, its share of the precision matrix, and its score."""
+
+import numpy as np
+
+from raggededge.core.compiled import Floats, Ints, kernel
+
+
+@kernel
+def companion(transition: Floats) -> Floats:
+    factors, size = transition.shape
+    matrix = np.zeros((size, size))
+    for j in range(size):
+        for a in range(factors):
+            matrix[a, j] = transition[a, j]
+        if j + factors < size:
+            matrix[j + factors, j] = 1.0
+    return matrix
+
+
+@kernel
+def lyapunov(matrix: Floats, source: Floats) -> Floats:
+    """The solution of X = M X M' + S by doubling. `source` is S's top left corner."""
+    total = np.zeros_like(matrix)
+    for a in range(len(source)):
+        for b in range(len(source)):
+            total[a, b] = source[a, b]
+    power = matrix
+    for _ in range(30):
+        total += power @ total @ power.T
+        power = power @ power
+        size = (power * power).sum()
+        if size < 1e-18:
+            return total
+        if not size < 1e100:
+            break
+    raise np.linalg.LinAlgError("the transition is not stationary")
+
+
+@kernel
+def _invert(matrix: Floats) -> tuple[Floats, float]:
+    """Inverse and log determinant of a small positive definite matrix, by sweeping."""
+    swept, logdet = matrix.copy(), 0.0
+    for k in range(len(swept)):
+        pivot = swept[k, k]
+        if not pivot > 0.0:
+            raise np.linalg.LinAlgError("a covariance is not positive definite")
+        logdet += np.log(pivot)
+        swept[k, k] = 1.0
+        for j in range(len(swept)):
+            swept[k, j] /= pivot
+        for i in range(len(swept)):
+            if i != k:
+                multiple, swept[i, k] = swept[i, k], 0.0
+                for j in range(len(swept)):
+                    swept[i, j] -= multiple * swept[k, j]
+    return swept, logdet
+
+
+@kernel
+def _shock_map(transition: Floats) -> Floats:
+    """[I, -A], which turns a month's factors and their lags into its shock."""
+    factors, size = transition.shape
+    rows = np.zeros((factors, factors + size))
+    for a in range(factors):
+        rows[a, a] = 1.0
+        for j in range(size):
+            rows[a, factors + j] = -transition[a, j]
+    return rows
+
+
+@kernel
+def _add_stack(
+    origin: Ints, entries: Floats, ends: Ints, factors: int, block: Floats, weights: Floats
+) -> None:
+    """Add weights[t] × block for the stack of factors that runs back from each ends[t]."""
+    depth = len(block) // factors
+    for u in range(len(block)):
+        for v in range(len(block)):
+            (back, a), (further, b) = divmod(u, factors), divmod(v, factors)
+            if further > back or (further == back and b <= a):
+                for t in range(len(weights)):
+                    row, column = ends[t + depth - 1 - back], ends[t + depth - 1 - further]
+                    entries[origin[row + a] + column + b] += weights[t] * block[u, v]
+
+
+@kernel
+def stack_moments(
+    origin: Ints, moments: Floats, factor_at: Ints, factors: int, depth: int
+) -> Floats:
+    """E[F F'] for each stack F = (f[t], ..., f[t - depth + 1]): (size, size, months - depth + 1)."""
+    size, count = factors * depth, len(factor_at) - depth + 1
+    stacks = np.empty((size, size, count))
+    for u in range(size):
+        for v in range(size):
+            (back, a), (further, b) = divmod(u, factors), divmod(v, factors)
+            if further > back or (further == back and b <= a):
+                for t in range(count):
+                    row = factor_at[t + depth - 1 - back] + a
+                    column = factor_at[t + depth - 1 - further] + b
+                    stacks[u, v, t] = stacks[v, u, t] = moments[origin[row] + column]
+    return stacks
+
+
+@kernel
+def add_prior(
+    origin: Ints,
+    entries: Floats,
+    factor_at: Ints,
+    transition: Floats,
+    shock_cov: Floats,
+    shock_scale: Floats,
+) -> float:
+    """Add the path's prior precision; return the log determinant of its covariance."""
+    factors = len(shock_cov)
+    lags = transition.shape[1] // factors
+    shock_precision, shock_logdet = _invert(shock_cov)
+    start_precision, logdet = _invert(lyapunov(companion(transition), shock_cov))
+    shocks = _shock_map(transition)
+    _add_stack(origin, entries, factor_at, factors, start_precision, np.ones(1))
+    block = shocks.T @ (shock_precision @ shocks)
+    _add_stack(origin, entries, factor_at, factors, block, 1.0 / shock_scale[lags:])
+    for scale in shock_scale[lags:]:
+        logdet += shock_logdet if scale == 1.0 else shock_logdet + factors * np.log(scale)
+    return logdet
+
+
+@kernel
+def score(
+    origin: Ints,
+    moments: Floats,
+    factor_at: Ints,
+    transition: Floats,
+    shock_cov: Floats,
+    shock_scale: Floats,
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Slopes in the transition and the shock covariance, the summed moments, and surprises.
+
+    The moments are those of (f[t], its lags), each month over its scale. A month's surprise is
+    its expected squared standardised shock, per factor, less one.
+    """
+    factors, size = transition.shape
+    lags = size // factors
+    precision, _ = _invert(shock_cov)
+    shocks = _shock_map(transition)
+    whitened = precision @ shocks
+    block = shocks.T @ whitened
+    stacks = stack_moments(origin, moments, factor_at, factors, lags + 1)
+    count = stacks.shape[2]
+    weights = 1.0 / shock_scale[lags:]
+    summed = np.zeros_like(block)
+    surprise = np.zeros(len(factor_at))
+    for u in range(len(block)):
+        for v in range(len(block)):
+            for t in range(count):
+                summed[u, v] += weights[t] * stacks[u, v, t]
+                surprise[lags + t] += weights[t] * block[u, v] * stacks[u, v, t] / factors
+    for t in range(count):
+        surprise[lags + t] -= 1.0
+
+    # The stationary start depends on both matrices, through a Lyapunov equation and its adjoint.
+    matrix = companion(transition)
+    start_cov = lyapunov(matrix, shock_cov)
+    start_precision, _ = _invert(start_cov)
+    first = stack_moments(origin, moments, factor_at[:lags], factors, lags).reshape(size, size)
+    adjoint = lyapunov(matrix.T.copy(), start_precision @ (first - start_cov) @ start_precision)
+    through_start = adjoint @ matrix @ start_cov
+    cross = whitened @ summed
+    squares = cross @ whitened.T
+    by_transition, by_cov = np.empty_like(transition), np.empty_like(shock_cov)
+    for a in range(factors):
+        for j in range(size):
+            by_transition[a, j] = cross[a, factors + j] + through_start[a, j]
+        for b in range(factors):
+            by_cov[a, b] = 0.5 * (squares[a, b] - count * precision[a, b] + adjoint[a, b])
+    return by_transition, by_cov, summed, surprise

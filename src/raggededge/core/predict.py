@@ -1,0 +1,75 @@
+"""The law of unobserved cells given the observed ones."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from raggededge.core.compiled import Floats, kernel
+from raggededge.core.smoother import Smoothed
+from raggededge.core.system import Scales
+
+
+class Projection(NamedTuple):
+    """Some cells given the data: mean = Σ weights × observed values."""
+
+    mean: Floats  # (cells,)
+    cov: Floats  # (cells, cells)
+    weights: Floats  # (cells, series, months), zero where nothing is observed
+
+
+def project(smoothed: Smoothed, series: int, months: list[int]) -> Projection:
+    """Cells of one series given all the others.
+
+    The smoother's panel must hold zeros in those cells. Their rows of the joint precision then
+    give the conditional law, at one solve a cell.
+    """
+    values = np.nan_to_num(smoothed.smoother.values)
+    rows = np.zeros((len(months), *values.shape))
+    for row, month in zip(rows, months, strict=True):
+        row[series, month] = 1.0
+        row[:] = smoothed.whiten(row)
+    cov = np.linalg.inv(rows[:, series, months])
+    rows[:, series, months] = 0.0
+    weights = -(cov @ rows.reshape(len(months), -1))
+    return Projection(weights @ values.ravel(), (cov + cov.T) / 2, weights.reshape(rows.shape))
+
+
+def common_component(smoothed: Smoothed) -> Floats:
+    """What the factors explain of every cell: (series, months)."""
+    return _aggregate(smoothed.system.loadings @ smoothed.path.T, smoothed)
+
+
+def expect(smoothed: Smoothed, scales: Scales | None = None) -> Floats:
+    """The mean of every cell given the data, without artificial noise: (series, months)."""
+    smoother, system = smoothed.smoother, smoothed.system
+    whitened = smoothed.whiten(smoother.values)
+    pull = np.zeros((len(whitened), smoother.months))
+    for back, weight in enumerate(smoother.weights.T):
+        pull[:, smoother.lead - back : smoother.months - back] += weight[:, None] * whitened
+    variances = np.repeat(system.idio_var[:, None], smoother.months, axis=1)
+    if scales:
+        variances[:, smoother.lead :] *= scales.errors
+    variances[np.arange(smoother.months) < smoother.error_start[:, None]] = 0.0
+    variances[np.arange(len(pull)), smoother.error_start] /= 1 - system.idio_ar**2
+    errors = _times_error_cov(system.idio_ar, variances, pull)
+    return common_component(smoothed) + _aggregate(errors, smoothed)
+
+
+def _aggregate(path: Floats, smoothed: Smoothed) -> Floats:
+    lead, months = smoothed.smoother.lead, smoothed.smoother.months
+    total = np.zeros((len(path), months - lead))
+    for back, weight in enumerate(smoothed.smoother.weights.T):
+        total += weight[:, None] * path[:, lead - back : months - back]
+    return total
+
+
+@kernel
+def _times_error_cov(idio_ar: Floats, variances: Floats, pull: Floats) -> Floats:
+    result = pull.copy()
+    for i in range(len(result)):
+        for t in range(result.shape[1] - 2, -1, -1):
+            result[i, t] += idio_ar[i] * result[i, t + 1]
+        level = 0.0
+        for t in range(result.shape[1]):
+            level = result[i, t] = idio_ar[i] * level + variances[i, t] * result[i, t]
+    return result

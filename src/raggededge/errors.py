@@ -1,0 +1,31 @@
+"""The one exception and the one warning that raggededge raises on purpose."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class RaggedEdgeError(ValueError):
+    """Input that cannot be used. The message names the cause and the fix."""
+
+
+class RaggedEdgeWarning(UserWarning):
+    """A result that stands, with something its user should know."""
+
+
+def unknown(kind: str, name: object, choices: Iterable[str]) -> RaggedEdgeError:
+    """The error for a name that is not among `choices`, with the likeliest fix."""
+    known = {choice.lower(): choice for choice in choices}
+    if close := get_close_matches(str(name).lower(), known, n=1):
+        fix = f"Did you mean {known[close[0]]!r}?"
+    elif known:
+        fix = f"Choose from: {listing(known.values())}."
+    else:
+        fix = "There are none to choose from."
+    return RaggedEdgeError(f"Unknown {kind} {str(name)!r}. {fix}")
+
+
+def listing(names: Iterable[object], most: int = 12) -> str:
+    """Names for a message, cut short when there are many."""
+    shown = [str(name) for name in names]
+    rest = f" and {len(shown) - most} more" if len(shown) > most else ""
+    return ", ".join(shown[:most]) + rest
