@@ -87,7 +87,7 @@ def _add_stack(
 def stack_moments(
     origin: Ints, moments: Floats, factor_at: Ints, factors: int, depth: int
 ) -> Floats:
-    """E[F F'] for each stack F = (f[t], ..., f[t - depth + 1]): (size, size, months - depth + 1)."""
+    """E[F F'] for each full stack F = (f[t], ..., f[t - depth + 1]): (size, size, stacks)."""
     size, count = factors * depth, len(factor_at) - depth + 1
     stacks = np.empty((size, size, count))
     for u in range(size):

@@ -112,8 +112,8 @@ def pair_precisions(
                 smoothed = chain[k, PIVOT] - lower * after
                 lower = chain[k, LOWER]
                 table[i, pair_of[k, 0]] = (
-                    (diagonal - lower * beside) * smoothed - carry * precision * after
-                )
+                    diagonal - lower * beside
+                ) * smoothed - carry * precision * after
                 entry = -2.0 * smoothed / noise
                 for d in range(1, min(reach[i], k - bounds[i]) + 1):
                     entry *= -chain[k - d + 1, LOWER]

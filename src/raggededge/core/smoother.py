@@ -45,6 +45,11 @@ class Smoother:
         """Raises LinAlgError unless the VAR is stationary with a positive definite shock."""
         return Smoothed(self, system, noise, self.path_scales(scales) if scales else None)
 
+    @cached_property
+    def seen(self) -> Floats:
+        """One where the panel has a value, zero elsewhere."""
+        return (~np.isnan(self.values)).astype(float)
+
     def path_scales(self, scales: Scales | None) -> tuple[Floats, Floats, Floats]:
         """Scales over the whole path: of shocks, monthly errors and aggregated errors."""
         shocks, errors = np.ones(self.months), np.ones((len(self.values), self.months))
@@ -160,6 +165,23 @@ class Smoothed:
         whitened[summed_cells] = multipliers
         return whitened
 
+    def last_error_squares(self) -> Floats:
+        """E[e²] of each series' monthly error in the panel's last month, at unit scales."""
+        smoother, ar = self.smoother, self.system.idio_ar
+        squares = self.system.idio_var / (1 - ar**2)
+        rows, latest = smoother.monthly.series, smoother.monthly.bounds[1:] - 1
+        decay = self._ar ** (2 * (smoother.months - 1 - smoother.monthly.month[latest]))
+        squares[rows] += decay * (self.score.monthly_error_moments[latest, 0] - squares[rows])
+        seen = smoother.aggregated
+        for i, row in enumerate(seen.series):
+            powers = ar[row] ** np.arange(smoother.weights.shape[1])
+            ahead = ar[row] ** (smoother.months - 1 - seen.month) * (seen.owner == i)
+            right = np.zeros(len(self.solution))
+            covariance = squares[row] * (smoother.weights[row] @ powers) * ahead
+            right[self.layout.multiplier_at] = aggregated.difference(self.carry, covariance)
+            squares[row] += right @ self.solve(right) + (right @ self.solution) ** 2
+        return squares
+
     @cached_property
     def score(self) -> Score:
         smoother, system = self.smoother, self.system
@@ -241,9 +263,15 @@ class Smoothed:
         curvature = (self._precisions @ blocks).reshape(-1, factors, factors)
         by_loadings = self._weighed @ self.path - (curvature @ self._loadings[:, :, None])[:, :, 0]
         moments = monthly.error_moments(
-            *(seen.bounds, seen.month, seen.values),
-            *(self._chain, self.noise, self._reach, layout.pair_of),
-            *(np.dot(self._loadings, self.path.T), np.dot(self._outer, blocks.T)),
+            seen.bounds,
+            seen.month,
+            seen.values,
+            self._chain,
+            self.noise,
+            self._reach,
+            layout.pair_of,
+            np.dot(self._loadings, self.path.T),
+            np.dot(self._outer, blocks.T),
         )
         by_ar, surprise = monthly.score(*self._errors, self._chain, moments)
         return by_loadings, by_ar, curvature, surprise, moments

@@ -1,8 +1,8 @@
 """The numbers that define a Gaussian factor model.
 
-    y[i, t] = Σ_l w[i, l] (loadings[i] · f[t - l] + e[i, t - l]) + noise
-    f[t]    = transition · (f[t - 1], ..., f[t - p]) + shock
-    e[i, t] = idio_ar[i] e[i, t - 1] + innovation
+y[i, t] = Σ_l w[i, l] (loadings[i] · f[t - l] + e[i, t - l]) + noise
+f[t]    = transition · (f[t - 1], ..., f[t - p]) + shock
+e[i, t] = idio_ar[i] e[i, t - 1] + innovation
 """
 
 from dataclasses import dataclass

@@ -1,0 +1,29 @@
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+export PATH := $(BIN):$(PATH)
+
+.PHONY: run test lint bench studies
+
+run: .venv/installed
+	"$(BIN)/dvc" repro
+	@echo "The report is reports/report.html"
+
+test: .venv/installed
+	"$(BIN)/pytest" -n 2
+
+lint: .venv/installed
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+	"$(BIN)/lint-imports"
+
+bench: .venv/installed
+	"$(BIN)/python" -m benchmarks
+
+studies: .venv/installed
+	"$(BIN)/dvc" repro studies/dvc.yaml
+
+.venv/installed: pyproject.toml constraints.txt
+	test -x "$(BIN)/pip" || $(PYTHON) -m venv .venv
+	"$(BIN)/pip" install --quiet --constraint constraints.txt --editable ".[dev]"
+	touch $@

@@ -1,0 +1,72 @@
+stages:
+  ingest:
+    cmd: raggededge stage ingest
+    params: [data.folder, data.target]
+    deps:
+      - ${data.folder}
+      - src/raggededge/sources
+      - src/raggededge/pipeline/stages/ingest.py
+    outs:
+      - data/derived/ingested
+      # DVC deletes other outputs before it runs a stage. Past vintages must outlive that.
+      - data/archive: {persist: true}
+
+  validate:
+    cmd: raggededge stage validate
+    params: [data.folder, data.target]
+    deps:
+      - ${data.folder}/series.csv
+      - data/derived/ingested
+      - src/raggededge/data
+      - src/raggededge/pipeline/stages/validate.py
+    outs:
+      - data/derived/dataset
+      - reports/data-warnings.csv: {cache: false}
+
+  vintage:
+    cmd: raggededge stage vintage
+    params: [data.target, data.start, data.as_of]
+    deps:
+      - data/derived/dataset
+      - src/raggededge/data
+      - src/raggededge/pipeline/stages/vintage.py
+    outs:
+      - data/derived/panel.npz
+
+  estimate:
+    foreach: ${models}
+    do:
+      cmd: raggededge stage estimate ${key}
+      params:
+        - data.target
+        - models.${key}
+      deps:
+        - data/derived/panel.npz
+        - src/raggededge/core
+        - src/raggededge/models
+        - src/raggededge/pipeline/stages/estimate.py
+      outs:
+        - data/derived/fits/${key}.npz
+      metrics:
+        - reports/metrics/fit-${key}.json: {cache: false}
+      plots:
+        - reports/plots/convergence-${key}.csv: {cache: false, x: iteration, y: objective}
+
+  backtest:
+    foreach: ${models}
+    do:
+      cmd: raggededge stage backtest ${key}
+      params:
+        - data.target
+        - data.start
+        - backtest
+        - models.${key}
+      deps:
+        - data/derived/dataset
+        - src/raggededge/core
+        - src/raggededge/data
+        - src/raggededge/models
+        - src/raggededge/analysis/backtest.py
+        - src/raggededge/pipeline/stages/backtest.py
+      outs:
+        - data/derived/backtests/${key}.csv

@@ -1,0 +1,1 @@
+"""Backtests, scores, pooling and factor uncertainty."""

@@ -1,0 +1,15 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def command(
+    directory: Annotated[Path, typer.Argument(help="A new or empty folder.")],
+    template: Annotated[str | None, typer.Option(help="Other data than the US sample.")] = None,
+) -> None:
+    """Make a new project: dvc.yaml, params.yaml, flows and data."""
+    from raggededge.pipeline.project import create_project
+
+    create_project(directory, template)
+    print(f"Created {directory}. Run `dvc repro` there, then open reports/report.html.")

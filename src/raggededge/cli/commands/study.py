@@ -1,0 +1,28 @@
+import pkgutil
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+
+def command(
+    paper: Annotated[str, typer.Argument(help="Such as adaptive-em.")],
+    part: Annotated[str, typer.Argument(help="One of its experiments, such as table-1.")],
+    out: Annotated[Path, typer.Option(help="Folder for the tables and figures.")],
+    profile: Annotated[
+        Literal["quick", "paper"], typer.Option(help="How many replications.")
+    ] = "quick",
+    folder: Annotated[Path | None, typer.Option(help="Dataset folder for empirical work.")] = None,
+) -> None:
+    """Reproduce part of a paper. The pipeline in studies/ calls this."""
+    from raggededge import studies
+    from raggededge.errors import unknown
+
+    papers = [m.name.replace("_", "-") for m in pkgutil.iter_modules(studies.__path__) if m.ispkg]
+    if paper not in papers:
+        raise unknown("paper", paper, papers)
+    parts = import_module(f"{studies.__name__}.{paper.replace('-', '_')}").PARTS
+    if part not in parts:
+        raise unknown("part", part, parts)
+    parts[part](studies.Run(profile == "quick", out, folder))

@@ -1,0 +1,1 @@
+"""The catalog, vintages, transforms and the panel."""

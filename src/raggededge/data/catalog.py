@@ -1,0 +1,102 @@
+"""The catalog: what each series is, when it is published, and how the models use it."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from raggededge.data import periods
+from raggededge.data.transforms import TRANSFORMS
+from raggededge.errors import RaggedEdgeError, listing, unknown
+
+REQUIRED = ("series", "frequency", "transform", "lag")
+FREQUENCIES = ("D", "W", "M", "Q", "A")
+AGGREGATIONS = ("flow", "stock", "average", "last", "yoy")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One row of series.csv. Columns that only one part of the product reads stay in `extra`."""
+
+    series: str
+    frequency: str
+    transform: str = "level"
+    lag: str = "0"
+    name: str = ""
+    group: str = ""
+    sets: tuple[str, ...] = ()
+    blocks: tuple[str, ...] = ()
+    aggregation: str = ""
+    source: str = ""
+    key: str = ""
+    extra: Mapping[str, str] = field(default_factory=dict, hash=False)
+
+    @property
+    def label(self) -> str:
+        return self.name or self.series
+
+    @property
+    def panel_frequency(self) -> str:
+        """Daily and weekly series enter the monthly panel as months."""
+        return self.frequency if self.frequency in periods.MONTHS_IN else "M"
+
+    def published(self, ends: periods.Days) -> periods.Days:
+        """When the lag says that periods with these last days become known."""
+        if self.lag.endswith("d"):
+            return ends + int(self.lag[:-1])
+        return periods.month_end(periods.month_of(ends) + np.int64(self.lag))
+
+
+def parse_catalog(rows: Iterable[Mapping[str, str]]) -> dict[str, Entry]:
+    """Entries by series. Every fault is reported at once."""
+    catalog: dict[str, Entry] = {}
+    faults = []
+    for row in rows:
+        cells = {column.strip().lower(): text.strip() for column, text in row.items()}
+        if missing := [column for column in REQUIRED if column not in cells]:
+            raise RaggedEdgeError(
+                f"series.csv lacks the column {listing(missing)}. It needs {listing(REQUIRED)}."
+            )
+        if not any(cells.values()):
+            continue
+        series = cells["series"]
+        try:
+            if series in catalog:
+                raise RaggedEdgeError("It is listed twice. Remove one row.")
+            catalog[series] = _entry(cells)
+        except RaggedEdgeError as error:
+            faults.append(f"series.csv, series {series!r}: {error}")
+    if faults or not catalog:
+        raise RaggedEdgeError(
+            "\n".join(faults) or "series.csv lists no series. Add a row for each."
+        )
+    return catalog
+
+
+def _entry(cells: dict[str, str]) -> Entry:
+    def choice(column: str, value: str, choices: Iterable[str]) -> str:
+        if value not in choices:
+            raise unknown(column, value, choices)
+        return value
+
+    if not cells["series"]:
+        raise RaggedEdgeError("A row has no series. Name it or remove the row.")
+    lag = re.fullmatch(r"(-?\d{1,4})(?:[.,]0+)? ?(d?)", cells.pop("lag").lower())
+    if not lag:
+        raise RaggedEdgeError("The lag must be whole months, such as 2, or days, such as 45d.")
+    aggregation = cells.pop("aggregation", "").lower()
+    return Entry(
+        series=cells.pop("series"),
+        frequency=choice("frequency", cells.pop("frequency").upper(), FREQUENCIES),
+        transform=choice("transform", cells.pop("transform").lower(), TRANSFORMS),
+        lag="".join(lag.groups()),
+        name=cells.pop("name", ""),
+        group=cells.pop("group", ""),
+        sets=tuple(cells.pop("sets", "").split()),
+        blocks=tuple(cells.pop("blocks", "").split()),
+        aggregation=aggregation and choice("aggregation", aggregation, AGGREGATIONS),
+        source=cells.pop("source", "").lower(),
+        key=cells.pop("key", ""),
+        extra={column: text for column, text in cells.items() if column and text},
+    )

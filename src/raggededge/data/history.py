@@ -1,0 +1,80 @@
+"""Every value that one series ever had, and what was known of it on a given day."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from raggededge.core.compiled import Floats
+from raggededge.data import periods
+from raggededge.data.catalog import Entry
+from raggededge.data.periods import Days
+from raggededge.errors import RaggedEdgeError
+
+UNDATED = np.datetime64("0001-01-01")
+
+
+class Known(NamedTuple):
+    """One vintage of a series, in its own units and frequency."""
+
+    ends: Days  # last day of each period, in order
+    values: Floats
+    timing: str  # "vintages" where release dates are real, "lags" where the catalog's stand in
+
+
+@dataclass(frozen=True)
+class History:
+    """Rows are sorted by period, then vintage. A NaN withdraws the period's earlier value."""
+
+    entry: Entry
+    ends: Days
+    vintages: Days  # UNDATED where the source gave none
+    values: Floats
+    by_lag: Days  # when the catalog's lag would have published each row
+    first_vintage: np.datetime64
+
+    @classmethod
+    def of(
+        cls, entry: Entry, ends: Days, spans: np.ndarray, vintages: Days, values: Floats
+    ) -> "History":
+        span = periods.MONTHS_IN.get(entry.frequency, 0)
+        vintages = np.where(np.isnat(vintages), UNDATED, vintages)
+        if (spans > span).any():
+            raise RaggedEdgeError(
+                f"Series {entry.series!r} has periods longer than its frequency "
+                f"{entry.frequency}. Correct the frequency in series.csv."
+            )
+        if span:
+            ends = periods.month_end(periods.month_of(ends) // span * span + span - 1)
+        order = np.lexsort((vintages, ends))
+        ends, vintages, values = ends[order], vintages[order], values[order]
+        repeats = (ends[1:] == ends[:-1]) & (vintages[1:] == vintages[:-1])
+        if (clashes := repeats & (np.abs(values[1:] - values[:-1]) > 0)).any():
+            raise RaggedEdgeError(
+                f"Series {entry.series!r} has different values for the period that ends "
+                f"{ends[1:][clashes][0]}. Keep one, or correct the frequency in series.csv."
+            )
+        return cls(entry, ends, vintages, values, entry.published(ends), vintages.min())
+
+    def known(self, as_of: np.datetime64 | None) -> Known:
+        """Before its first vintage, a series is that vintage cut by the publication lag."""
+        if as_of is None:
+            rows = np.ones(len(self.ends), dtype=bool)
+            real = self.vintages.max() != UNDATED
+        elif as_of < self.first_vintage:
+            rows, real = (self.vintages == self.first_vintage) & (self.by_lag <= as_of), False
+        else:
+            undated = self.vintages == UNDATED
+            rows = np.where(undated, self.by_lag, self.vintages) <= as_of
+            real = (rows & ~undated).any()
+        ends, values = self.ends[rows], self.values[rows]
+        latest = ~np.isnan(values)
+        latest[:-1] &= ends[1:] != ends[:-1]
+        return Known(ends[latest], values[latest], "vintages" if real else "lags")
+
+    def first_known(self, ends: Days) -> Days:
+        """The first day on which `known` shows each of these periods."""
+        days = np.where(self.vintages == UNDATED, self.by_lag, self.vintages)
+        days = np.where(self.vintages == self.first_vintage, np.minimum(days, self.by_lag), days)
+        rows = np.flatnonzero(~np.isnan(self.values))
+        return days[rows[np.searchsorted(self.ends[rows], ends).clip(max=len(rows) - 1)]]

@@ -1,0 +1,42 @@
+"""From one vintage of a series to its stationary values by month."""
+
+import numpy as np
+
+from raggededge.core.compiled import Floats, Ints
+from raggededge.data import periods
+from raggededge.data.catalog import Entry
+from raggededge.data.history import Known
+from raggededge.data.transforms import TRANSFORMS, periods_needed
+from raggededge.errors import RaggedEdgeError
+
+
+def prepare(entry: Entry, known: Known, start: int | None) -> tuple[Ints, Floats]:
+    """The months, from `start`, in which a transformed value falls, and those values."""
+    frequency = entry.panel_frequency
+    span = periods.MONTHS_IN[frequency]
+    months, values = periods.month_of(known.ends), known.values
+    if start is not None:
+        used = months >= start - span * periods_needed(entry.transform, 12 // span)
+        months, values = months[used], values[used]
+    if not len(months):
+        return months, values
+    if "log" in entry.transform and values.min() <= 0:
+        where = int(np.argmax(values <= 0))
+        raise RaggedEdgeError(
+            f"Series {entry.series!r} is {values[where]:g} in "
+            f"{periods.label(months[where], frequency)}, so its transform {entry.transform!r} "
+            "cannot take the log. Correct the value, or use 'diff' or 'level' in series.csv."
+        )
+    grid = np.full((months[-1] - months[0]) // span + 1, np.nan)
+    grid[(months - months[0]) // span] = values
+    with np.errstate(divide="ignore", invalid="ignore"):
+        transformed = TRANSFORMS[entry.transform](grid, 12 // span)
+    months = months[0] + span * np.arange(len(grid))
+    if (infinite := np.isinf(transformed)).any():
+        raise RaggedEdgeError(
+            f"Series {entry.series!r} has no finite {entry.transform!r} value in "
+            f"{periods.label(months[infinite][0], frequency)}, as happens after a zero. "
+            "Correct the value, or use 'diff' in series.csv."
+        )
+    kept = ~np.isnan(transformed) & (months >= (months[0] if start is None else start))
+    return months[kept], transformed[kept]

@@ -1,0 +1,1 @@
+"""The factor model, its estimators, nowcasts and news; the daily model; benchmarks."""

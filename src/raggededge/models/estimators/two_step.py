@@ -1,0 +1,120 @@
+"""Doz, Giannone and Reichlin: principal components and regressions, then one smoothing pass."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from raggededge.core.compiled import Floats
+from raggededge.core.dynamics import companion
+from raggededge.core.system import System
+from raggededge.models import arguments
+from raggededge.models.estimators import Method
+from raggededge.models.gaussian import Gaussian, point_estimate
+from raggededge.models.problem import Convergence, Estimate, Problem
+from raggededge.models.restrictions import with_fixed_signs
+
+if TYPE_CHECKING:
+    from raggededge.models.fit import Fit
+
+LARGEST_ROOT = 0.98
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    min_variance: float = 1e-4  # floor under each error's innovation variance
+
+    def __post_init__(self) -> None:
+        arguments.number("min_variance", self.min_variance, above=True)
+
+
+def estimate(problem: Problem, start: "Fit | None", options: Options) -> Estimate:
+    """With an earlier fit, its smoothed factors take the place of the principal components."""
+    smoother = problem.smoother()
+    factors = smoother.run(start.estimate.system).means if start else principal_components(problem)
+    system = with_fixed_signs(regress(problem, factors, options.min_variance))
+    smoothed = smoother.run(system)
+    return point_estimate(smoothed, Convergence([smoothed.loglik], True, "it does not iterate"))
+
+
+def starting_system(problem: Problem, start: "Fit | None", min_variance: float) -> System:
+    """Where an iterative method begins: an earlier fit, or the two-step estimate."""
+    if start is None:
+        return with_fixed_signs(regress(problem, principal_components(problem), min_variance))
+    system, free = start.estimate.system, problem.free
+    return System(
+        system.loadings * free.loadings,
+        _stationary(system.transition * free.transition, 0.9999),
+        system.shock_cov * free.shock_cov,
+        system.idio_ar * problem.serial_errors,
+        np.maximum(system.idio_var, min_variance),
+    )
+
+
+def principal_components(problem: Problem) -> Floats:
+    """Unit-variance components (months, factors), block by block on what earlier blocks left."""
+    filled = np.nan_to_num(problem.values)
+    summed = np.array([len(own) > 1 for own in problem.weights])
+    for i in np.flatnonzero(summed):
+        own = problem.weights[i]
+        filled[i] = np.convolve(filled[i], own[::-1])[len(own) - 1 :]
+    factors = np.empty((filled.shape[1], problem.factors))
+    for span in problem.free.blocks:
+        size, members = span.stop - span.start, problem.free.loadings[:, span].any(axis=1)
+        # Series spread over months are too smooth to date a factor, so they are the last resort.
+        chosen = filled[members & ~summed if (members & ~summed).sum() >= size else members]
+        if len(chosen) < chosen.shape[1]:
+            found = chosen.T @ np.linalg.eigh(chosen @ chosen.T)[1][:, : -size - 1 : -1]
+        else:
+            found = np.linalg.eigh(chosen.T @ chosen)[1][:, : -size - 1 : -1]
+        factors[:, span] = found = found / np.sqrt((found**2).mean(axis=0) + 1e-300)
+        # A block as large as its factors would leave the later ones nothing but rounding error.
+        filled[members] -= 0.999 * (filled[members] @ found / len(found)) @ found.T
+    return factors
+
+
+def regress(problem: Problem, factors: Floats, min_variance: float) -> System:
+    """Least squares for every parameter, as if `factors` were the truth."""
+    count, months = problem.values.shape
+    loadings, ar, variance = np.empty((count, problem.factors)), np.zeros(count), np.empty(count)
+    kinds = [tuple(own) for own in problem.weights]
+    for kind in dict.fromkeys(kinds):
+        rows = np.flatnonzero([own == kind for own in kinds])
+        regressors = np.column_stack([np.convolve(f, kind)[:months] for f in factors.T])
+        seen, values = ~np.isnan(problem.values[rows]), np.nan_to_num(problem.values[rows])
+        outer = (regressors[:, :, None] * regressors[:, None, :]).reshape(months, -1)
+        moments = (seen @ outer).reshape(len(rows), problem.factors, -1)
+        loadings[rows] = solve_free(moments, values @ regressors, problem.free.loadings[rows])
+        residuals = (values - loadings[rows] @ regressors.T) * seen
+        squares = (residuals**2).sum(axis=1)
+        if problem.serial_errors and len(kind) == 1:
+            serial = (residuals[:, 1:] * residuals[:, :-1]).sum(axis=1) / (squares + 1e-300)
+            ar[rows] = np.clip(serial, -LARGEST_ROOT, LARGEST_ROOT)
+        variance[rows] = squares / seen.sum(axis=1) * (1 - ar[rows] ** 2) / np.dot(kind, kind)
+    lags = problem.model.lags
+    past = np.hstack([factors[lags - lag : months - lag] for lag in range(1, lags + 1)])
+    transition = solve_free(past.T @ past, factors[lags:].T @ past, problem.free.transition)
+    shocks = factors[lags:] - past @ transition.T
+    shock_cov = shocks.T @ shocks / len(shocks) * problem.free.shock_cov
+    shock_cov += 1e-9 * np.eye(len(shock_cov))
+    stationary = _stationary(transition, LARGEST_ROOT)
+    return System(loadings, stationary, shock_cov, ar, np.maximum(variance, min_variance))
+
+
+def solve_free(moments: Floats, right: Floats, free: np.ndarray) -> Floats:
+    """Row by row, the solution of moments x = right over the free entries; zero elsewhere."""
+    kept = moments * (free[:, :, None] & free[:, None, :])
+    kept += (~free + 1e-12)[:, :, None] * np.eye(free.shape[1])
+    return np.linalg.solve(kept, (right * free)[:, :, None])[:, :, 0]
+
+
+def _stationary(transition: Floats, largest: float) -> Floats:
+    """The VAR with all its roots shrunk, if need be, so that none exceeds `largest`."""
+    root = np.abs(np.linalg.eigvals(companion(transition))).max()
+    lag = np.arange(transition.shape[1]) // len(transition) + 1
+    return transition if root <= largest else transition * (largest / root) ** lag
+
+
+TWO_STEP = Method(
+    Options, estimate, Gaussian.from_arrays, frozenset({"transition", "zero_loadings"})
+)

@@ -1,0 +1,160 @@
+"""An estimated factor model, and the questions that it answers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from raggededge.data import periods as calendar
+from raggededge.data.panel import Panel
+from raggededge.errors import RaggedEdgeError
+from raggededge.models import arguments, nowcast
+from raggededge.models.params import Params
+from raggededge.models.predictive import SUMMARY, Predictive
+from raggededge.models.problem import Estimate, Problem
+
+Periods: TypeAlias = str | pd.Period | Sequence[str | pd.Period] | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    problem: Problem
+    method: str
+    options: Any  # the method's options, with defaults filled in
+    estimate: Estimate
+
+    def __repr__(self) -> str:
+        state = "converged" if self.converged else "not converged"
+        return (
+            f"Fit({self.method}, {len(self.panel.series)} series, {self.problem.factors} factors, "
+            f"loglik {self.loglik:.2f}, {state} after {self.iterations} iterations: {self.reason})"
+        )
+
+    @property
+    def panel(self) -> Panel:
+        return self.problem.panel
+
+    @property
+    def loglik(self) -> float:
+        """The exact Gaussian log-likelihood of the standardised panel, from a stationary start."""
+        return self.estimate.loglik
+
+    @property
+    def converged(self) -> bool:
+        return self.estimate.convergence.converged
+
+    @property
+    def reason(self) -> str:
+        """Why the estimator stopped."""
+        return self.estimate.convergence.reason
+
+    @property
+    def iterations(self) -> int:
+        return len(self.estimate.convergence.history) - 1
+
+    @property
+    def history(self) -> np.ndarray:
+        """The objective at the start and after each iteration."""
+        return np.array(self.estimate.convergence.history)
+
+    @property
+    def params(self) -> Params:
+        return Params.labelled(self.estimate.system, self.problem)
+
+    @property
+    def factors(self) -> pd.DataFrame:
+        """Smoothed factors by month."""
+        return self._by_month(self.estimate.factor_means)
+
+    @property
+    def factor_std(self) -> pd.DataFrame:
+        return self._by_month(self.estimate.factor_stds)
+
+    @property
+    def diagnostics(self) -> dict[str, pd.DataFrame]:
+        """The method's own tables, such as `standard_errors`."""
+        return dict(self.estimate.tables)
+
+    @property
+    def at_floor(self) -> list[str]:
+        """Series whose error variance is at its floor: a factor has locked onto them."""
+        floor = getattr(self.options, "min_variance", 0.0) * (1 + 1e-6)
+        variances = zip(self.panel.series, self.estimate.system.idio_var, strict=True)
+        return [name for name, variance in variances if variance <= floor]
+
+    def nowcast(
+        self, target: str, periods: Periods = None, *, panel: Panel | None = None
+    ) -> pd.DataFrame:
+        """Mean, std and quantiles by period, in the target's transformed units.
+
+        By default: every unpublished period through the next quarter, given the fit's own panel.
+        """
+        months, index = self._periods(target, periods, panel)
+        summary = self.predictive(target, months, panel).summary()
+        return pd.DataFrame(summary, index=index, columns=list(SUMMARY))
+
+    def simulate(
+        self, target: str, periods: Periods = None, *, draws: int = 1000, seed: int = 0
+    ) -> pd.DataFrame:
+        """Joint predictive draws: one row a draw, one column a period."""
+        arguments.whole("draws", draws, 1)
+        months, index = self._periods(target, periods, None)
+        means, covs = self._predict(target, months, None)
+        sizes, axes = np.linalg.eigh(covs)
+        roots = axes * np.sqrt(np.maximum(sizes, 0))[:, None, :]
+        rng = np.random.default_rng(seed)
+        chosen = rng.integers(len(means), size=draws)
+        noise = roots[chosen] @ rng.standard_normal((draws, len(months), 1))
+        return pd.DataFrame(means[chosen] + noise[:, :, 0], columns=index)
+
+    def predictive(self, target: str, months: list[int], panel: Panel | None = None) -> Predictive:
+        """The nowcast without pandas, for the periods that close in these months."""
+        means, covs = self._predict(target, months, panel)
+        return Predictive.equal(means, np.sqrt(np.diagonal(covs, axis1=1, axis2=2)))
+
+    def save(self, path: str | Path) -> None:
+        """Write the fit and its panel as NPZ; `load_fit` reads it back."""
+        from raggededge.models.storage import save_fit  # Storage builds Fits, so it imports us.
+
+        save_fit(self, Path(path))
+
+    def to_arviz(self) -> Any:
+        """The posterior draws as ArviZ InferenceData."""
+        if not self.estimate.draws:
+            raise RaggedEdgeError(f"The method {self.method!r} makes no draws. Use 'gibbs'.")
+        try:
+            import arviz
+        except ImportError:
+            raise RaggedEdgeError(
+                "ArviZ is missing. Install the extra raggededge[arviz]."
+            ) from None
+        return arviz.from_dict(posterior=dict(self.estimate.draws))
+
+    def can_start(self, problem: Problem) -> bool:
+        """Whether an estimator can take these parameters as its start for `problem`."""
+        same_series = self.panel.series == problem.panel.series
+        return same_series and self.problem.free.transition.shape == problem.free.transition.shape
+
+    def _predict(
+        self, target: str, months: list[int], panel: Panel | None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        components = self.estimate.components
+        return nowcast.predict(self.problem, components, panel or self.panel, target, months)
+
+    def _periods(
+        self, target: str, periods: Periods, panel: Panel | None
+    ) -> tuple[list[int], pd.PeriodIndex]:
+        if periods is None:
+            months = nowcast.open_months(panel or self.panel, target)
+        else:
+            labels = [periods] if isinstance(periods, str | pd.Period) else periods
+            months = nowcast.closing_months(self.panel, target, labels)
+        frequency = self.panel.entries[self.panel.row(target)].panel_frequency
+        return months, calendar.index(months, frequency)
+
+    def _by_month(self, values: np.ndarray) -> pd.DataFrame:
+        months = calendar.index(self.panel.first_month + np.arange(len(values)))
+        return pd.DataFrame(values, months, list(self.problem.free.factor_names), copy=True)

@@ -1,0 +1,1 @@
+"""Providers, file readers and dataset folders: bytes in, observations out."""

@@ -1,0 +1,13 @@
+"""The papers' experiments. Each package here has `PARTS`: its experiments by name."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Run:
+    """What an experiment is given. It writes its tables and figures into `out`."""
+
+    quick: bool  # False for the published numbers of replications
+    out: Path
+    folder: Path | None = None  # a dataset folder for empirical work; None for the bundled one
