@@ -70,3 +70,58 @@ stages:
         - src/raggededge/pipeline/stages/backtest.py
       outs:
         - data/derived/backtests/${key}.csv
+
+  benchmarks:
+    cmd: raggededge stage benchmarks
+    params: [data.target, data.start, backtest, evaluate.benchmarks]
+    deps:
+      - data/derived/dataset
+      - src/raggededge/data
+      - src/raggededge/models
+      - src/raggededge/analysis/backtest.py
+      - src/raggededge/pipeline/stages/benchmarks.py
+    outs:
+      - data/derived/benchmarks.csv
+
+  nowcast:
+    cmd: raggededge stage nowcast
+    params: [data.target, pool]
+    deps:
+      - data/derived/panel.npz
+      - data/derived/fits
+      - data/derived/backtests
+      - src/raggededge/core
+      - src/raggededge/models
+      - src/raggededge/analysis/pool.py
+      - src/raggededge/pipeline/stages/nowcast.py
+    outs:
+      - reports/nowcast.csv: {cache: false}
+      - reports/pool-weights.csv: {cache: false}
+    metrics:
+      - reports/metrics/nowcast.json: {cache: false}
+
+  evaluate:
+    cmd: raggededge stage evaluate
+    params: [pool, backtest, evaluate.samples]
+    deps:
+      - data/derived/backtests
+      - data/derived/benchmarks.csv
+      - src/raggededge/analysis
+      - src/raggededge/pipeline/stages/evaluate.py
+    outs:
+      - data/derived/forecasts.csv
+      - reports/scores.csv: {cache: false}
+    metrics:
+      - reports/metrics/accuracy.json: {cache: false}
+    plots:
+      - reports/plots/track-record.csv: {cache: false, x: origin, y: mean}
+
+  report:
+    cmd: raggededge stage report
+    deps:
+      - reports/nowcast.csv
+      - reports/scores.csv
+      - src/raggededge/report
+      - src/raggededge/pipeline/stages/report.py
+    outs:
+      - reports/report.html

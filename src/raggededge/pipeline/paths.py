@@ -9,6 +9,7 @@ REPORTS = Path("reports")
 INGESTED = DERIVED / "ingested"
 DATASET = DERIVED / "dataset"  # a dataset folder that has passed validation
 PANEL = DERIVED / "panel.npz"
+BENCHMARKS = DERIVED / "benchmarks.csv"
 FORECASTS = DERIVED / "forecasts.csv"
 
 WARNINGS = REPORTS / "data-warnings.csv"

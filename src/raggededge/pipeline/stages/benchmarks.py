@@ -1,0 +1,13 @@
+"""Forecast with the benchmarks at every past origin."""
+
+from raggededge.analysis.backtest import backtest
+from raggededge.models.benchmarks import BENCHMARKS
+from raggededge.pipeline import paths
+from raggededge.pipeline.params import Params
+from raggededge.sources.folder import load
+from raggededge.tables import write_csv
+
+
+def run(params: Params) -> None:
+    chosen = {name: BENCHMARKS[name] for name in ["mean", *params.evaluate.benchmarks]}
+    write_csv(backtest(load(paths.DATASET), chosen, params.exercise), paths.BENCHMARKS)

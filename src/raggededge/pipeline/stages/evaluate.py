@@ -1,0 +1,26 @@
+"""Pool the backtests and score them."""
+
+import pandas as pd
+
+from raggededge.analysis import pool
+from raggededge.analysis.scores import score
+from raggededge.pipeline import paths, results
+from raggededge.pipeline.params import Params
+from raggededge.tables import read_csv, write_csv, write_json
+
+
+def run(params: Params) -> None:
+    models = results.backtests(params.models)
+    pooled = pool.pool_forecasts(models, params.pool.members, params.pool.weights)
+    forecasts = pd.concat([pooled, models, read_csv(paths.BENCHMARKS, results.TEXT)])
+    write_csv(forecasts, paths.FORECASTS)
+    samples = params.evaluate.samples or {"all": (params.backtest.start, params.backtest.end)}
+    scores = score(forecasts.reset_index(drop=True), samples)
+    write_csv(scores, paths.SCORES, digits=4)
+    average = scores[scores["horizon"] == "average"].set_index("model")
+    relative = {
+        name: own.round(4).to_dict() for name, own in average.groupby("sample")["relative_rmsfe"]
+    }
+    write_json({"relative_rmsfe": relative}, paths.metrics("accuracy"))
+    track = pooled[pooled["horizon"] == "Q(0)M3"][["origin", "period", "mean", "actual"]]
+    write_csv(track, paths.plot("track-record"))
