@@ -11,7 +11,7 @@ MONTHLY = np.ones(1)
 QUARTERLY = np.array([1, 2, 3, 2, 1]) / 3
 
 
-def var_path_cov(transition, shock_cov, scale):
+def var_path_cov(transition, shock_cov, scale, carry):
     """Covariance of a VAR's path from a stationary start, month by month."""
     r, months = len(shock_cov), len(scale)
     p = transition.shape[1] // r
@@ -24,7 +24,9 @@ def var_path_cov(transition, shock_cov, scale):
     for t in range(p, months):
         for lag in range(1, p + 1):
             block = transition[:, (lag - 1) * r : lag * r]
-            whitener[t * r : (t + 1) * r, (t - lag) * r : (t - lag + 1) * r] = -block
+            whitener[t * r : (t + 1) * r, (t - lag) * r : (t - lag + 1) * r] = (
+                -block * carry[t - lag]
+            )
     colour = np.linalg.inv(whitener)
     return colour @ linalg.block_diag(*shocks) @ colour.T
 
@@ -37,9 +39,9 @@ class Dense:
         r = system.loadings.shape[1]
         self.lead = lead = max(map(len, weights)) - 1
         scales = scales or Scales(np.ones(months), np.ones((n, months)))
-        blocks = [
-            var_path_cov(system.transition, system.shock_cov, np.r_[np.ones(lead), scales.shocks])
-        ]
+        carry = np.ones(months) if scales.carry is None else scales.carry
+        by_month = (np.r_[np.ones(lead), part] for part in (scales.shocks, carry))
+        blocks = [var_path_cov(system.transition, system.shock_cov, *by_month)]
         self.factor_cells = np.arange(len(blocks[0])).reshape(-1, r)
         self.error_cells = []
         for i, own in enumerate(weights):

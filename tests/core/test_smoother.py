@@ -31,7 +31,9 @@ def smooth(case, noise=0.0, scales=None, values=None, system=None):
 
 def random_scales(case):
     rng = np.random.default_rng(0)
-    return Scales(rng.lognormal(size=case.values.shape[1]), rng.lognormal(size=case.values.shape))
+    months = case.values.shape[1]
+    errors = rng.lognormal(size=case.values.shape)
+    return Scales(rng.lognormal(size=months), errors, rng.random(months))
 
 
 def assert_matches_dense(case, noise, scales=None):

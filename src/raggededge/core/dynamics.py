@@ -69,18 +69,31 @@ def _shock_map(transition: Floats) -> Floats:
 
 
 @kernel
+def _stack_weights(shock_scale: Floats, carry: Floats | None, lags: int) -> Floats:
+    """What multiplies each month of a stack in its shock's equation: (lags + 1, stacks)."""
+    weights = np.empty((lags + 1, len(shock_scale) - lags))
+    for t in range(weights.shape[1]):
+        scale = shock_scale[lags + t]
+        weight = weights[0, t] = 1.0 if scale == 1.0 else 1.0 / np.sqrt(scale)
+        for back in range(1, lags + 1):
+            weights[back, t] = weight if carry is None else weight * carry[lags + t - back]
+    return weights
+
+
+@kernel
 def _add_stack(
     origin: Ints, entries: Floats, ends: Ints, factors: int, block: Floats, weights: Floats
 ) -> None:
-    """Add weights[t] × block for the stack of factors that runs back from each ends[t]."""
+    """Add the block, weighted on both sides, for each stack of consecutive months."""
     depth = len(block) // factors
     for u in range(len(block)):
         for v in range(len(block)):
             (back, a), (further, b) = divmod(u, factors), divmod(v, factors)
             if further > back or (further == back and b <= a):
-                for t in range(len(weights)):
+                for t in range(weights.shape[1]):
                     row, column = ends[t + depth - 1 - back], ends[t + depth - 1 - further]
-                    entries[origin[row + a] + column + b] += weights[t] * block[u, v]
+                    weight = weights[back, t] * weights[further, t]
+                    entries[origin[row + a] + column + b] += weight * block[u, v]
 
 
 @kernel
@@ -109,6 +122,7 @@ def add_prior(
     transition: Floats,
     shock_cov: Floats,
     shock_scale: Floats,
+    carry: Floats | None = None,
 ) -> float:
     """Add the path's prior precision; return the log determinant of its covariance."""
     factors = len(shock_cov)
@@ -116,9 +130,9 @@ def add_prior(
     shock_precision, shock_logdet = _invert(shock_cov)
     start_precision, logdet = _invert(lyapunov(companion(transition), shock_cov))
     shocks = _shock_map(transition)
-    _add_stack(origin, entries, factor_at, factors, start_precision, np.ones(1))
+    _add_stack(origin, entries, factor_at, factors, start_precision, np.ones((lags, 1)))
     block = shocks.T @ (shock_precision @ shocks)
-    _add_stack(origin, entries, factor_at, factors, block, 1.0 / shock_scale[lags:])
+    _add_stack(origin, entries, factor_at, factors, block, _stack_weights(shock_scale, carry, lags))
     for scale in shock_scale[lags:]:
         logdet += shock_logdet if scale == 1.0 else shock_logdet + factors * np.log(scale)
     return logdet
@@ -132,6 +146,7 @@ def score(
     transition: Floats,
     shock_cov: Floats,
     shock_scale: Floats,
+    carry: Floats | None = None,
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """Slopes in the transition and the shock covariance, the summed moments, and surprises.
 
@@ -146,14 +161,18 @@ def score(
     block = shocks.T @ whitened
     stacks = stack_moments(origin, moments, factor_at, factors, lags + 1)
     count = stacks.shape[2]
-    weights = 1.0 / shock_scale[lags:]
+    weights = _stack_weights(shock_scale, carry, lags)
     summed = np.zeros_like(block)
     surprise = np.zeros(len(factor_at))
     for u in range(len(block)):
         for v in range(len(block)):
+            share, total = block[u, v] / factors, 0.0
+            back, further = u // factors, v // factors
             for t in range(count):
-                summed[u, v] += weights[t] * stacks[u, v, t]
-                surprise[lags + t] += weights[t] * block[u, v] * stacks[u, v, t] / factors
+                moment = weights[back, t] * weights[further, t] * stacks[u, v, t]
+                total += moment
+                surprise[lags + t] += share * moment
+            summed[u, v] = total
     for t in range(count):
         surprise[lags + t] -= 1.0
 

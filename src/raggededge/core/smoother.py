@@ -50,12 +50,14 @@ class Smoother:
         """One where the panel has a value, zero elsewhere."""
         return (~np.isnan(self.values)).astype(float)
 
-    def path_scales(self, scales: Scales | None) -> tuple[Floats, Floats, Floats]:
-        """Scales over the whole path: of shocks, monthly errors and aggregated errors."""
+    def path_scales(self, scales: Scales | None) -> tuple[Floats, ...]:
+        """Over the whole path: shock scales, carry, monthly and aggregated error scales."""
         shocks, errors = np.ones(self.months), np.ones((len(self.values), self.months))
+        carry = np.ones(self.months)
         if scales:
+            carry[self.lead :] = 1.0 if scales.carry is None else scales.carry
             shocks[self.lead :], errors[:, self.lead :] = scales.shocks, scales.errors
-        return shocks, errors[self.monthly.series], errors[self.aggregated.series]
+        return shocks, carry, errors[self.monthly.series], errors[self.aggregated.series]
 
     def layout(self, reach: int, noisy: bool) -> Layout:
         # EM, the only user of noise, needs the factors' covariances across a whole window.
@@ -101,10 +103,10 @@ class Smoothed:
         smoother: Smoother,
         system: System,
         noise: float,
-        scales: tuple[Floats, Floats, Floats] | None,
+        scales: tuple[Floats, ...] | None,
     ) -> None:
         self.smoother, self.system, self.noise = smoother, system, float(noise)
-        self._shock_scale, self._monthly_scale, aggregated_scale = scales or smoother.unit_scales
+        *self._var_scales, self._monthly_scale, aggregated_scale = scales or smoother.unit_scales
         rows = smoother.monthly.series
         self._loadings = system.loadings[rows]
         self._ar, self._var = system.idio_ar[rows], system.idio_var[rows]
@@ -206,7 +208,7 @@ class Smoothed:
     @property
     def _var_model(self) -> tuple:
         system = self.system
-        return self.layout.factor_at, system.transition, system.shock_cov, self._shock_scale
+        return self.layout.factor_at, system.transition, system.shock_cov, *self._var_scales
 
     @cached_property
     def _moments(self) -> Floats:

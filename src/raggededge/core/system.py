@@ -21,7 +21,8 @@ class System(NamedTuple):
 
 @dataclass(frozen=True)
 class Scales:
-    """Month-by-month multipliers of the variances, as robust estimation sets them."""
+    """Month-by-month multipliers, as robust estimation sets them."""
 
-    shocks: Floats  # (months,)
-    errors: Floats  # (series, months)
+    shocks: Floats  # (months,) of the shocks' covariance
+    errors: Floats  # (series, months) of the innovations' variances
+    carry: Floats | None = None  # (months,) of the factors, where the VAR takes them forward
