@@ -7,37 +7,58 @@ data:
 
 # Each model gets an estimate stage and a backtest stage.
 models:
-  small-ml:
+  ml-2:
     series_set: small
     factors: 2
     method: ml
-  medium-two-step:
-    series_set: medium
-    factors: 2
+    tol: 1.0e-6
+    min_variance: 0.1
+    robust: true
+    drift: true
+    adaptive_bands: true
+  ml-3:
+    series_set: small
+    factors: 3
+    method: ml
+    tol: 1.0e-6
+    min_variance: 0.1
+    robust: true
+    drift: true
+    adaptive_bands: true
+  two-step-4:
+    series_set: small
+    factors: 4
+    lags: 3
     method: two-step
+    min_variance: 0.1
+    robust: true
+    drift: true
+    adaptive_bands: true
 
 # The headline model.
 pool:
-  members: [small-ml, medium-two-step]
-  weights: equal
+  members: [ml-2, ml-3, two-step-4]
+  weights: equal  # or past-errors
 
 backtest:
   start: 2000Q1
-  end: 2030Q4
-  release: latest
+  end: 2040Q4  # quarters not yet published are skipped
+  release: latest  # or first
 
 evaluate:
   benchmarks: [mean, ar1]
   samples:
     before-pandemic: [2000Q1, 2019Q4]
-    with-pandemic: [2000Q1, 2030Q4]
+    with-pandemic: [2000Q1, 2040Q4]
 
+# The daily business conditions index.
 index:
   series_set: coincident
   start: 1967-01
   lags: 1
 
+# Bands with parameter uncertainty, and the ranking of series.
 uncertainty:
-  model: small-ml
+  model: ml-2
   replications: 200
   seed: 0

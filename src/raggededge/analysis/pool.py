@@ -42,11 +42,12 @@ class Pool:
 
 
 def combine(means: Floats, stds: Floats, weights: Floats) -> Predictive:
-    """A mixture of the members' normal densities, each (members, periods). NaN sits out."""
+    """A mixture of t densities with the members' moments, each (members, periods). NaN sits out."""
     shares = weights * ~np.isnan(means)
     centre = np.nansum(shares * means, axis=0) / shares.sum(axis=0)
     filled = np.where(np.isnan(means), centre, means)
-    return Predictive(filled, np.nan_to_num(stds, nan=1.0), shares / shares.sum(axis=0))
+    mixture = Predictive(filled, np.nan_to_num(stds, nan=1.0), shares / shares.sum(axis=0))
+    return mixture.heavy_tailed()
 
 
 def pool_forecasts(forecasts: pd.DataFrame, members: Sequence[str], rule: str) -> pd.DataFrame:

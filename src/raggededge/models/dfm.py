@@ -2,30 +2,35 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from numbers import Integral
 
 from raggededge.core.compiled import one_blas_thread
+from raggededge.data import periods
 from raggededge.data.panel import Panel
 from raggededge.errors import RaggedEdgeError, RaggedEdgeWarning, listing
-from raggededge.models import arguments, checks, estimators
+from raggededge.models import arguments, checks, estimators, measurement
+from raggededge.models.drift import with_drift
 from raggededge.models.fit import Fit
 from raggededge.models.problem import Problem
-from raggededge.models.restrictions import Restrictions
-from raggededge.models.scaling import Scaling
+from raggededge.models.restrictions import GLOBAL, Restrictions
+from raggededge.models.scaling import Scaling, winsorised
 
 MOST_FACTORS = 50
 MOST_LAGS = 24
-EVERY_METHOD = {"factors", "lags", "idiosyncratic"}
+EVERY_METHOD = {"factors", "lags", "idiosyncratic", "exclude", "drift", "adaptive_bands"}
 
 
 @dataclass(frozen=True)
 class DFM:
     """Factors that follow a VAR, and one error for each series.
 
-    `factors` is a number (for each block, if the catalog names blocks), or a number by block.
+    `factors` is a number (for each block, if the catalog names blocks), a number by block, or
+    "auto" for Bai and Ng's criterion.
     `zero_loadings` lists (series, factor) pairs. `loading_lags` lets series load on earlier
-    months' factors too.
+    months' factors too. `robust` scales outliers down, `exclude` names periods to leave out of
+    estimation, `drift` lets the means of quarterly series move, and `adaptive_bands` makes the
+    bands follow recent volatility.
     """
 
     factors: int | str | Mapping[str, int] = 1
@@ -34,12 +39,16 @@ class DFM:
     transition: str = "full"
     zero_loadings: tuple[tuple[str, str], ...] = ()
     loading_lags: int = 0
+    robust: bool = False
+    exclude: tuple[str, ...] = ()
+    drift: bool = False
+    adaptive_bands: bool = False
 
     def __post_init__(self) -> None:
         if isinstance(self.factors, Integral) and not isinstance(self.factors, bool):
             object.__setattr__(self, "factors", int(self.factors))
         by_block = self.factors if isinstance(self.factors, Mapping) else {"": self.factors}
-        for count in list(by_block.values()) or [0]:
+        for count in [] if self.factors == "auto" else list(by_block.values()) or [0]:
             arguments.whole("factors", count, 1, MOST_FACTORS)
         arguments.whole("lags", self.lags, 1, MOST_LAGS)
         arguments.whole("loading_lags", self.loading_lags, 0, MOST_LAGS)
@@ -49,6 +58,15 @@ class DFM:
         if any(len(pair) != 2 for pair in pairs):
             raise RaggedEdgeError("zero_loadings must be a list of (series, factor) pairs.")
         object.__setattr__(self, "zero_loadings", pairs)
+        for name in ("robust", "drift", "adaptive_bands"):
+            arguments.flag(name, getattr(self, name))
+        named = self.exclude if isinstance(self.exclude, list | tuple) else [self.exclude]
+        labels = tuple(str(periods.parse(period, "period in exclude")) for period in named)
+        object.__setattr__(self, "exclude", labels)
+        if self.loading_lags and (self.drift or self.adaptive_bands):
+            raise RaggedEdgeError(
+                "loading_lags does not go with drift or adaptive_bands. Leave one side out."
+            )
 
     def fit(
         self, panel: Panel, method: str = "ml", *, start: Fit | None = None, **options: object
@@ -63,8 +81,12 @@ class DFM:
                     "The fit given as start has other series, factors or lags than this one. "
                     "Leave start out, or use the same model and series."
                 )
-            estimate = estimators.find(method).estimate(problem, start, settings)
-        return Fit(problem, method, settings, estimate)
+            estimate = estimators.find(method).estimate
+            fit = Fit(problem, method, settings, estimate(problem, start, settings))
+            if self.drift:
+                problem, start = with_drift(problem, fit.estimate), fit if fit.iterations else start
+                fit = Fit(problem, method, settings, estimate(problem, start, settings))
+        return fit
 
     def check_method(self, method: str) -> None:
         """Refuse by name any part of the model that the method would ignore."""
@@ -83,16 +105,20 @@ class DFM:
             raise RaggedEdgeError(
                 "A model is fitted to a Panel. Make one with data.panel() or Panel.from_frames()."
             )
-        free = self.restrictions(panel)
-        factors = len(free.factor_names)
-        checks.check_length(panel, factors, self.lags)
-        if short := checks.too_short(panel, factors):
+        used = replace(panel, matrix=measurement.without(panel, self.exclude))
+        factors = 1 if self.factors == "auto" else len(self.restrictions(panel).factor_names)
+        checks.check_length(used, factors, self.lags)
+        if short := checks.too_short(used, factors):
             message = f"Left out for having too few values: {listing(short)}."
             warnings.warn(message, RaggedEdgeWarning, stacklevel=3)
-            panel = panel.select(name for name in panel.series if name not in short)
-            free = self.restrictions(panel)
-        checks.check_variation(panel.series, panel.matrix)
-        return Problem(self, panel, Scaling.of(panel.matrix), free)
+            kept = [name for name in panel.series if name not in short]
+            panel, used = panel.select(kept), used.select(kept)
+        checks.check_variation(used.series, used.matrix)
+        values = winsorised(used.matrix) if self.robust else used.matrix
+        scaling, model = Scaling.of(values), self
+        if self.factors == "auto":
+            model = replace(self, factors={GLOBAL: choose_factors(scaling.apply(values))})
+        return Problem(model, panel, scaling, model.restrictions(panel))
 
     def restrictions(self, panel: Panel) -> Restrictions:
         assert not isinstance(self.factors, str)

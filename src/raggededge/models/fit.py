@@ -13,8 +13,9 @@ from raggededge.data.panel import Panel
 from raggededge.errors import RaggedEdgeError
 from raggededge.models import arguments, nowcast
 from raggededge.models.params import Params
-from raggededge.models.predictive import SUMMARY, Predictive
+from raggededge.models.predictive import SUMMARY, TAIL_SCALES, TAIL_SHARES, Predictive
 from raggededge.models.problem import Estimate, Problem
+from raggededge.models.volatility import variance_ratio
 
 Periods: TypeAlias = str | pd.Period | Sequence[str | pd.Period] | None
 
@@ -108,12 +109,15 @@ class Fit:
         rng = np.random.default_rng(seed)
         chosen = rng.integers(len(means), size=draws)
         noise = roots[chosen] @ rng.standard_normal((draws, len(months), 1))
+        if self.problem.model.adaptive_bands:
+            noise *= rng.choice(TAIL_SCALES, (draws, 1, 1), p=TAIL_SHARES)
         return pd.DataFrame(means[chosen] + noise[:, :, 0], columns=index)
 
     def predictive(self, target: str, months: list[int], panel: Panel | None = None) -> Predictive:
         """The nowcast without pandas, for the periods that close in these months."""
         means, covs = self._predict(target, months, panel)
-        return Predictive.equal(means, np.sqrt(np.diagonal(covs, axis1=1, axis2=2)))
+        law = Predictive.equal(means, np.sqrt(np.diagonal(covs, axis1=1, axis2=2)))
+        return law.heavy_tailed() if self.problem.model.adaptive_bands else law
 
     def save(self, path: str | Path) -> None:
         """Write the fit and its panel as NPZ; `load_fit` reads it back."""
@@ -142,7 +146,10 @@ class Fit:
         self, target: str, months: list[int], panel: Panel | None
     ) -> tuple[np.ndarray, np.ndarray]:
         components = self.estimate.components
-        return nowcast.predict(self.problem, components, panel or self.panel, target, months)
+        means, covs = nowcast.predict(self.problem, components, panel or self.panel, target, months)
+        if self.problem.model.adaptive_bands:
+            covs *= variance_ratio(self.problem, self.estimate, self.panel.row(target))
+        return means, covs
 
     def _periods(
         self, target: str, periods: Periods, panel: Panel | None

@@ -41,7 +41,8 @@ def closing_months(panel: Panel, target: str, labels: Iterable[object]) -> list[
 
 def standardised(problem: Problem, panel: Panel, first: int, last: int) -> Floats:
     """Any panel in the fit's series and units, over these months."""
-    return problem.scaling.apply(panel.aligned(problem.panel.series, first, last))
+    values = panel.aligned(problem.panel.series, first, last)
+    return problem.scaling.apply(values, first - problem.panel.first_month)
 
 
 def calendar(panels: Sequence[Panel], months: Sequence[int]) -> tuple[int, int]:
@@ -85,5 +86,6 @@ def predict(
             for component in components
         ]
     means, covs = (np.array(part) for part in zip(*laws, strict=True))
-    level, unit = problem.scaling.mean[row], problem.scaling.std[row]
+    level = problem.scaling.levels(np.array(months) - problem.panel.first_month)[row]
+    unit = problem.scaling.std[row]
     return level + unit * means, unit**2 * covs

@@ -12,6 +12,17 @@ QUANTILES = {"q05": 0.05, "q16": 0.16, "q50": 0.5, "q84": 0.84, "q95": 0.95}
 SUMMARY = ("mean", "std", *QUANTILES)
 
 
+def _student_grid(freedom: float) -> tuple[Floats, Floats]:
+    """Scales and shares of the normals whose mixture is close to a t of unit variance."""
+    precisions = np.exp(np.linspace(-4, 1.4, 7))
+    shares = precisions ** (freedom / 2) * np.exp(-freedom / 2 * precisions)
+    shares /= shares.sum()
+    return (precisions * (shares / precisions).sum()) ** -0.5, shares
+
+
+TAIL_SCALES, TAIL_SHARES = _student_grid(8)
+
+
 @dataclass(frozen=True)
 class Predictive:
     means: Floats  # (components, periods)
@@ -32,6 +43,11 @@ class Predictive:
             np.vstack([part.stds for part in parts]),
             np.vstack([part.shares * weight for part, weight in zip(parts, weights, strict=True)]),
         )
+
+    def heavy_tailed(self) -> "Predictive":
+        """The same means and variances, with each variance itself uncertain, as in Student's t."""
+        parts = [Predictive(self.means, self.stds * scale, self.shares) for scale in TAIL_SCALES]
+        return Predictive.mix(parts, TAIL_SHARES)
 
     @property
     def mean(self) -> Floats:

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol, Self
 import numpy as np
 import pandas as pd
 
-from raggededge.core.compiled import Floats
+from raggededge.core.compiled import Floats, Ints
 from raggededge.core.predict import Projection
 from raggededge.core.smoother import Smoother
 from raggededge.core.system import System
 from raggededge.data.panel import Panel
 from raggededge.models import measurement
 from raggededge.models.restrictions import Restrictions
-from raggededge.models.scaling import Scaling
+from raggededge.models.scaling import Scaling, winsorised
 
 if TYPE_CHECKING:
     from raggededge.models.dfm import DFM
@@ -32,8 +32,13 @@ class Problem:
 
     @cached_property
     def values(self) -> Floats:
-        """The standardised panel: (series, months)."""
-        return self.scaling.apply(self.panel.matrix)
+        """The standardised panel (series, months), without the excluded periods."""
+        return self.scaling.apply(measurement.without(self.panel, self.model.exclude))
+
+    @cached_property
+    def tamed(self) -> Floats:
+        """The values for least squares, which a robust model winsorises."""
+        return winsorised(self.values) if self.model.robust else self.values
 
     @cached_property
     def weights(self) -> list[Floats]:
@@ -46,6 +51,21 @@ class Problem:
     @property
     def serial_errors(self) -> bool:
         return self.model.idiosyncratic == "ar1"
+
+    @cached_property
+    def kinds(self) -> list[tuple[Floats, Ints]]:
+        """Each distinct set of weights, with the rows that have it."""
+        rows: dict[bytes, list[int]] = {}
+        for row, own in enumerate(self.weights):
+            rows.setdefault(own.tobytes(), []).append(row)
+        return [(self.weights[own[0]], np.array(own)) for own in rows.values()]
+
+    def common_component(self, loadings: Floats, factors: Floats) -> Floats:
+        """What these factors (months, factors) explain of each series: (series, months)."""
+        common = np.empty((len(loadings), len(factors)))
+        for weights, rows in self.kinds:
+            common[rows] = loadings[rows] @ measurement.aggregate(factors, weights).T
+        return common
 
     def smoother(self, values: Floats | None = None) -> Smoother:
         chosen = self.values if values is None else values

@@ -6,15 +6,34 @@ import numpy as np
 
 from raggededge.core.compiled import Floats
 
+WINSOR_LIMIT = 4.0
+
 
 @dataclass(frozen=True)
 class Scaling:
     mean: Floats  # (series,)
     std: Floats  # (series,)
+    drift: Floats  # (series, months) added to the mean, in stds; constant beyond its ends
 
     @classmethod
     def of(cls, values: Floats) -> "Scaling":
-        return cls(np.nanmean(values, axis=1), np.nanstd(values, axis=1, ddof=1))
+        mean, std = np.nanmean(values, axis=1), np.nanstd(values, axis=1, ddof=1)
+        return cls(mean, std, np.zeros((len(values), 1)))
 
-    def apply(self, values: Floats) -> Floats:
-        return (values - self.mean[:, None]) / self.std[:, None]
+    def levels(self, months: np.ndarray) -> Floats:
+        """Each series' mean in these months, counted from the first one of the estimation."""
+        drift = self.drift[:, np.clip(months, 0, self.drift.shape[1] - 1)]
+        return self.mean[:, None] + self.std[:, None] * drift
+
+    def apply(self, values: Floats, offset: int = 0) -> Floats:
+        return (values - self.levels(offset + np.arange(values.shape[1]))) / self.std[:, None]
+
+
+def winsorised(values: Floats) -> Floats:
+    """Each row cut off at four standard deviations from its median, as its deciles gauge them."""
+    last = (~np.isnan(values)).sum(axis=1, keepdims=True) - 1
+    ranks = np.rint(last * np.array([0.1, 0.5, 0.9])).astype(int)
+    low, median, high = np.take_along_axis(np.sort(values, axis=1), ranks, axis=1).T[:, :, None]
+    # A series that rarely moves, such as a policy rate, has no spread to gauge.
+    reach = np.where(high > low, WINSOR_LIMIT * (high - low) / 2.563, np.inf)
+    return np.clip(values, median - reach, median + reach)

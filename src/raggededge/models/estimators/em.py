@@ -175,5 +175,5 @@ def _maximise_errors(problem: Problem, now: Smoothed, exact: bool) -> tuple[Floa
     return ar + step, (squares - step * (2 * pull - step * past)) / count
 
 
-EM = two_step.TWO_STEP._replace(options=Options, estimate=estimate)
-AEM = Method(AdaptiveOptions, estimate, Gaussian.from_arrays, EM.supports)
+EM = Method(Options, estimate, Gaussian.from_arrays, two_step.RESTRICTIONS)
+AEM = EM._replace(options=AdaptiveOptions)

@@ -20,6 +20,7 @@ from raggededge.models.estimators.coordinates import Coordinates
 from raggededge.models.estimators.iterate import iterate
 from raggededge.models.estimators.standard_errors import standard_errors
 from raggededge.models.gaussian import point_estimate
+from raggededge.models.outliers import outlier_scales
 from raggededge.models.problem import Estimate, Problem
 
 if TYPE_CHECKING:
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
 
 EM_STEPS = 3
 MEMORY = 40
+ROBUST_TURNS = 5
+SETTLED_GAIN = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,12 +48,18 @@ class Options(two_step.Options):
 def estimate(problem: Problem, start: "Fit | None", options: Options) -> Estimate:
     smoother, space = problem.smoother(), Coordinates(problem, options.min_variance)
     system = two_step.starting_system(problem, start, options.min_variance)
-    climb = steps(space, smoother, system, em_steps=0 if start else EM_STEPS)
-    last, convergence = iterate(climb, options.max_iter, options.tol)
-    top = smoother.run(problem.free.normalised(last.system))
+    # A robust fit alternates between finding the outliers and climbing with their scales fixed.
+    for turn in range(ROBUST_TURNS if problem.model.robust else 1):
+        scales = outlier_scales(smoother, system) if problem.model.robust else None
+        climb = steps(space, smoother, system, 0 if start or turn else EM_STEPS, scales)
+        last, convergence = iterate(climb, options.max_iter, options.tol)
+        system = last.system
+        if convergence.history[-1] - convergence.history[0] < SETTLED_GAIN:
+            break
+    top = smoother.run(problem.free.normalised(system), scales=scales)
     found = point_estimate(top, convergence)
     if options.standard_errors:
-        table = standard_errors(problem, space, smoother, top.system)
+        table = standard_errors(problem, space, smoother, top.system, scales)
         return replace(found, tables={"standard_errors": table})
     return found
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from raggededge.core.compiled import Floats
 from raggededge.core.smoother import Smoother
-from raggededge.core.system import System
+from raggededge.core.system import Scales, System
 from raggededge.errors import RaggedEdgeError
 from raggededge.models.estimators.coordinates import Coordinates
 from raggededge.models.params import Params
@@ -17,7 +17,7 @@ STEP = 1e-5
 
 
 def standard_errors(
-    problem: Problem, space: Coordinates, smoother: Smoother, system: System
+    problem: Problem, space: Coordinates, smoother: Smoother, system: System, scales: Scales | None
 ) -> pd.DataFrame:
     """One row a parameter. Those that are fixed, normalised or at a bound get no error."""
     point = space.point(system)
@@ -35,7 +35,7 @@ def standard_errors(
     tangents = slopes(lambda s: space.point(problem.free.normalised(s)), np.eye(len(point))[inside])
     _, sizes, basis = np.linalg.svd(tangents, full_matrices=False)
     basis = basis[sizes > 1e-4]
-    curvature = -slopes(lambda s: space.slope(smoother.run(s)), basis) @ basis.T
+    curvature = -slopes(lambda s: space.slope(smoother.run(s, scales=scales)), basis) @ basis.T
     sizes, axes = np.linalg.eigh((curvature + curvature.T) / 2)
     if sizes.min() <= 1e-6:
         raise RaggedEdgeError(

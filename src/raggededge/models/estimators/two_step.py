@@ -8,9 +8,9 @@ import numpy as np
 from raggededge.core.compiled import Floats
 from raggededge.core.dynamics import companion
 from raggededge.core.system import System
-from raggededge.models import arguments
+from raggededge.models import arguments, measurement
 from raggededge.models.estimators import Method
-from raggededge.models.gaussian import Gaussian, point_estimate
+from raggededge.models.gaussian import Gaussian, point_estimate, smooth
 from raggededge.models.problem import Convergence, Estimate, Problem
 from raggededge.models.restrictions import with_fixed_signs
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from raggededge.models.fit import Fit
 
 LARGEST_ROOT = 0.98
+RESTRICTIONS = frozenset({"transition", "zero_loadings"})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +34,7 @@ def estimate(problem: Problem, start: "Fit | None", options: Options) -> Estimat
     smoother = problem.smoother()
     factors = smoother.run(start.estimate.system).means if start else principal_components(problem)
     system = with_fixed_signs(regress(problem, factors, options.min_variance))
-    smoothed = smoother.run(system)
+    smoothed = smooth(problem, smoother, system)
     return point_estimate(smoothed, Convergence([smoothed.loglik], True, "it does not iterate"))
 
 
@@ -53,7 +54,7 @@ def starting_system(problem: Problem, start: "Fit | None", min_variance: float) 
 
 def principal_components(problem: Problem) -> Floats:
     """Unit-variance components (months, factors), block by block on what earlier blocks left."""
-    filled = np.nan_to_num(problem.values)
+    filled = np.nan_to_num(problem.tamed)
     summed = np.array([len(own) > 1 for own in problem.weights])
     for i in np.flatnonzero(summed):
         own = problem.weights[i]
@@ -73,24 +74,27 @@ def principal_components(problem: Problem) -> Floats:
     return factors
 
 
+def fit_loadings(problem: Problem, factors: Floats) -> Floats:
+    loadings = np.empty((len(problem.tamed), problem.factors))
+    for weights, rows in problem.kinds:
+        regressors, values = measurement.aggregate(factors, weights), problem.tamed[rows]
+        outer = (regressors[:, :, None] * regressors[:, None, :]).reshape(len(factors), -1)
+        moments = (1.0 * ~np.isnan(values) @ outer).reshape(len(rows), problem.factors, -1)
+        right = np.nan_to_num(values) @ regressors
+        loadings[rows] = solve_free(moments, right, problem.free.loadings[rows])
+    return loadings
+
+
 def regress(problem: Problem, factors: Floats, min_variance: float) -> System:
     """Least squares for every parameter, as if `factors` were the truth."""
-    count, months = problem.values.shape
-    loadings, ar, variance = np.empty((count, problem.factors)), np.zeros(count), np.empty(count)
-    kinds = [tuple(own) for own in problem.weights]
-    for kind in dict.fromkeys(kinds):
-        rows = np.flatnonzero([own == kind for own in kinds])
-        regressors = np.column_stack([np.convolve(f, kind)[:months] for f in factors.T])
-        seen, values = ~np.isnan(problem.values[rows]), np.nan_to_num(problem.values[rows])
-        outer = (regressors[:, :, None] * regressors[:, None, :]).reshape(months, -1)
-        moments = (seen @ outer).reshape(len(rows), problem.factors, -1)
-        loadings[rows] = solve_free(moments, values @ regressors, problem.free.loadings[rows])
-        residuals = (values - loadings[rows] @ regressors.T) * seen
-        squares = (residuals**2).sum(axis=1)
-        if problem.serial_errors and len(kind) == 1:
-            serial = (residuals[:, 1:] * residuals[:, :-1]).sum(axis=1) / (squares + 1e-300)
-            ar[rows] = np.clip(serial, -LARGEST_ROOT, LARGEST_ROOT)
-        variance[rows] = squares / seen.sum(axis=1) * (1 - ar[rows] ** 2) / np.dot(kind, kind)
+    months, loadings = len(factors), fit_loadings(problem, factors)
+    residuals = problem.tamed - problem.common_component(loadings, factors)
+    counts, residuals = (~np.isnan(residuals)).sum(axis=1), np.nan_to_num(residuals)
+    squares = (residuals**2).sum(axis=1) + 1e-300
+    plain = np.array([len(own) == 1 for own in problem.weights]) & problem.serial_errors
+    serial = plain * (residuals[:, 1:] * residuals[:, :-1]).sum(axis=1) / squares
+    ar = np.clip(serial, -LARGEST_ROOT, LARGEST_ROOT)
+    variance = squares / counts * (1 - ar**2) / [own @ own for own in problem.weights]
     lags = problem.model.lags
     past = np.hstack([factors[lags - lag : months - lag] for lag in range(1, lags + 1)])
     transition = solve_free(past.T @ past, factors[lags:].T @ past, problem.free.transition)
@@ -115,6 +119,4 @@ def _stationary(transition: Floats, largest: float) -> Floats:
     return transition if root <= largest else transition * (largest / root) ** lag
 
 
-TWO_STEP = Method(
-    Options, estimate, Gaussian.from_arrays, frozenset({"transition", "zero_loadings"})
-)
+TWO_STEP = Method(Options, estimate, Gaussian.from_arrays, RESTRICTIONS | {"robust"})

@@ -1,0 +1,34 @@
+"""Bands that follow recent volatility."""
+
+import numpy as np
+
+from raggededge.core.compiled import Floats
+from raggededge.core.predict import common_component
+from raggededge.models.problem import Estimate, Problem
+
+SHOCK_HALF_LIFE_MONTHS = 6
+RESIDUAL_HALF_LIFE_MONTHS = 24
+
+
+def variance_ratio(problem: Problem, estimate: Estimate, row: int) -> float:
+    """How today's uncertainty about a series compares with the sample's average.
+
+    The series' own recent residuals set the level. Factor shocks react within months but soon
+    calm down again, so their ratio enters as a square root.
+    """
+    smoothed = problem.smoother(problem.tamed).run(estimate.system)
+    sizes = 1 + smoothed.score.shock_surprise[smoothed.smoother.lead :]
+    residuals = problem.tamed[row] - common_component(smoothed)[row]
+    own = _recent_over_usual(residuals**2, RESIDUAL_HALF_LIFE_MONTHS, limit=2.5)
+    shared = _recent_over_usual(sizes, SHOCK_HALF_LIFE_MONTHS, limit=5.0) ** 0.5
+    # Akaike's final prediction error: residuals flatter a fit by the parameters spent on them.
+    count = int((~np.isnan(residuals)).sum())
+    spent = min(problem.factors + 3, count / 2)
+    return own * shared * (count + spent) / (count - spent)
+
+
+def _recent_over_usual(squares: Floats, half_life: float, limit: float) -> float:
+    """Squares count up to `limit` standard deviations, or one crisis would rule for years."""
+    seen = np.flatnonzero(~np.isnan(squares))
+    capped = np.minimum(squares[seen], limit**2 * squares[seen].mean()) + 1e-300
+    return float(np.average(capped, weights=0.5 ** ((seen[-1] - seen) / half_life)) / capped.mean())
