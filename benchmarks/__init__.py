@@ -1,0 +1,1 @@
+"""Measurements that are too long or too machine-bound to be tests."""
