@@ -1,37 +1,75 @@
-"""Read a data file into observations."""
+"""Read a data file into observations, whatever its format and layout."""
 
+import warnings
 from pathlib import Path
 
 import pandas as pd
 
-from raggededge.errors import RaggedEdgeError
+from raggededge.errors import RaggedEdgeError, RaggedEdgeWarning
+from raggededge.sources.readers import limits
+from raggededge.sources.readers.cells import name_of
+from raggededge.sources.readers.kinds import about, first_grid, read_rows
+from raggededge.sources.readers.options import Options
+from raggededge.sources.readers.rows import as_frame, conflicts
 
 
-def read(path: str | Path) -> pd.DataFrame:
-    """The file's observations: series, period (as text), vintage (NaT if unknown) and value."""
+def read(
+    path: str | Path,
+    *,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    frequency: str | None = None,
+    series: str | None = None,
+    sheet: str | None = None,
+) -> pd.DataFrame:
+    """The file's observations: series, period (as text), vintage (NaT if unknown) and value.
+
+    A NaN value means that its vintage withdrew the period. The options settle what the file
+    leaves open: `date_order` is "dmy" or "mdy"; `decimal` is "point" or "comma"; `frequency` is
+    what its dates stand for (D, W, M, Q or A); `series` names a series that the file does not;
+    `sheet` picks one sheet of a workbook.
+    """
+    options = Options(
+        date_order or "", decimal or "", encoding or "", sheet or "", series or "", frequency or ""
+    )
     path = Path(path)
-    try:
-        return read_bytes(path.read_bytes(), path.name)
-    except OSError as error:
-        raise RaggedEdgeError(f"Cannot open {path}: {error.strerror}.") from None
+    rows = read_rows(content_of(path), path.name, options)
+    if len((twice := conflicts(rows)).values):
+        name, period, *_ = as_frame(twice).iloc[0]
+        message = f"{path.name} gives {name!r} different values for {period}. All are kept."
+        warnings.warn(message, RaggedEdgeWarning, stacklevel=2)
+    return as_frame(rows)
 
 
-def read_bytes(content: bytes, name: str) -> pd.DataFrame:
+def read_bytes(content: bytes, name: str, options: Options | None = None) -> pd.DataFrame:
     """As `read`. `name` is for messages, and names the series of a file that does not."""
-    if content.startswith(b"PAR1"):
-        return pd.read_parquet(pd.io.common.BytesIO(content))
-    wide = read_table(content, name)
-    long = wide.melt(id_vars=wide.columns[0], var_name="series").query("value != ''")
-    return pd.DataFrame(
-        {
-            "series": long["series"],
-            "period": long[wide.columns[0]],
-            "vintage": pd.Series(pd.NaT, index=long.index, dtype="datetime64[s]"),
-            "value": long["value"].astype(float),
-        }
-    ).reset_index(drop=True)
+    return as_frame(read_rows(content, name, options or Options()))
 
 
 def read_table(content: bytes, name: str) -> pd.DataFrame:
     """A table with one header row, such as the catalog, with every cell as text."""
-    return pd.read_csv(pd.io.common.BytesIO(content), dtype=str, keep_default_na=False)
+    with about(name):
+        grid = first_grid(content, name, Options())
+        rows = [texts for row in grid.cells if any(texts := [name_of(cell) for cell in row])]
+        # A title above the header fills one cell.
+        start = next((k for k, row in enumerate(rows) if sum(map(bool, row)) > 1), 0)
+        if not rows:
+            return pd.DataFrame()
+        header = rows[start]
+        headings = [heading.lower() for heading in header if heading]
+        if twice := [heading for heading in headings if headings.count(heading) > 1]:
+            raise RaggedEdgeError(f"The column {twice[0]!r} is there twice. Remove one.")
+    table = pd.DataFrame(rows[start + 1 :], columns=header, dtype=str)
+    return table.loc[:, table.columns != ""]
+
+
+def content_of(path: Path) -> bytes:
+    """A file past the limit is refused unread."""
+    try:
+        with about(path.name), path.expanduser().open("rb") as file:
+            size = path.expanduser().stat().st_size
+            limits.check("bytes", size)
+            return file.read() if size else file.read(limits.LIMITS["bytes"] + 1)  # a pipe
+    except OSError as error:
+        raise RaggedEdgeError(f"Cannot open {path}: {error.strerror}.") from None

@@ -1,0 +1,63 @@
+"""From dates to the months, quarters or years that they stand for."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from raggededge.data import periods
+from raggededge.data.periods import Days
+from raggededge.sources.readers.options import Options
+from raggededge.sources.readers.rows import Rows, joined, positions_by_series, tidy
+
+# Two dates say little about a series that has gaps. They do for a table with no other date.
+FEWEST = 3
+WEEKEND = 3  # days by which a month's first or last trading day can miss its edge
+
+
+def settle(rows: Rows, options: Options, labels_hold: bool = False) -> Rows:
+    """Tidy rows, each series at the frequency given for it or else at that of its spacing.
+
+    With `labels_hold`, periods written as months or quarters stay so, however they are spaced.
+    """
+    dates = np.unique(rows.days[rows.spans == 0])
+    of_table = spacing(dates, 0, fewest=2)
+    rows = tidy(joined([rows]))
+    days, spans = rows.days.copy(), rows.spans.copy()
+    for series, positions in positions_by_series(rows).items():
+        written = int(spans[positions[0]])
+        if (spans[positions] != written).any() or (written and labels_hold):
+            continue
+        distinct = np.unique(days[positions])
+        if frequency := options.frequency_of(rows.names[series]):
+            span = periods.MONTHS_IN.get(frequency, 0)
+            if span and len(np.unique(periods.month_of(distinct) // span)) < len(distinct):
+                span = spacing(distinct, written)  # too frequent: left for validation to report
+        else:
+            span = max(spacing(distinct, written), 0 if written else of_table)
+        if span > written:
+            months = periods.month_of(days[positions]) // span * span
+            days[positions], spans[positions] = months.astype("datetime64[M]"), span
+    return replace(rows, days=days, spans=spans)
+
+
+def spacing(days: Days, written: int, fewest: int = FEWEST) -> int:
+    """The months that each of these sorted, distinct dates stands for; 0 if only for itself."""
+    if len(days) < fewest:
+        return written
+    months = periods.month_of(days)
+    gaps = np.diff(months)
+    if not written and not (gaps.all() and _one_place_in_month(days)):
+        return 0
+    for span in (12, 3):
+        if not (gaps % span).any() and np.median(gaps) < 2 * span:
+            return span
+    return max(written, 1)
+
+
+def _one_place_in_month(days: Days) -> bool:
+    since_start = (days - days.astype("datetime64[M]")).astype(int)
+    until_end = (periods.month_end(periods.month_of(days)) - days).astype(int)
+    if not since_start.any() or not until_end.any():
+        return True
+    near_edge = min(since_start.max(), until_end.max()) <= WEEKEND
+    return len(days) >= FEWEST and bool(near_edge or np.ptp(since_start) == 0)

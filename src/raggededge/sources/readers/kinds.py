@@ -1,0 +1,99 @@
+"""Tell a file's kind by its content, and hand it to the reader of that kind."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from pathlib import PurePath
+
+from raggededge.errors import RaggedEdgeError
+from raggededge.sources.readers import limits
+from raggededge.sources.readers.grid import Grid, decode, sheets, split
+from raggededge.sources.readers.json_replies import read_json
+from raggededge.sources.readers.layout import read_grid
+from raggededge.sources.readers.options import Options
+from raggededge.sources.readers.packed import GZIP, ZIP, Unpacker
+from raggededge.sources.readers.rows import NoData, Rows, joined, tidy
+
+XLS, PARQUET = b"\xd0\xcf\x11\xe0", b"PAR1"
+DEEPEST = 3  # archives inside archives
+_NOTES = ("readme", "info", "notes", "metadata", "contents")
+
+
+def read_rows(content: bytes, name: str, options: Options) -> Rows:
+    with about(name):
+        limits.check("bytes", len(content))
+        rows = tidy(_read(content, name, options, Unpacker(), 0))
+        if not len(rows.values):
+            raise NoData("It holds no values. Check the series and periods that were asked for.")
+        return rows
+
+
+def first_grid(content: bytes, name: str, options: Options) -> Grid:
+    """The cells of a text file, or of a workbook's first sheet that has any."""
+    limits.check("bytes", len(content))
+    if content.startswith(XLS) or (content.startswith(ZIP) and not Unpacker().members(content)):
+        grids = (grid for _, grid in sheets(content, options.sheet) if grid.cells.size)
+        return next(grids, Grid.of([]))
+    return split(decode(content, options.encoding, name))
+
+
+@contextmanager
+def about(name: str) -> Iterator[None]:
+    """Say which file or sheet an error is about."""
+    try:
+        yield
+    except RaggedEdgeError as error:
+        raise type(error)(f"{name}: {error}") from None
+
+
+def _read(content: bytes, name: str, options: Options, unpacker: Unpacker, depth: int) -> Rows:
+    if depth > DEEPEST:
+        raise RaggedEdgeError("It holds archives inside archives. Unpack it first.")
+    inner = partial(_read, options=options, unpacker=unpacker, depth=depth + 1)
+    if content.startswith(GZIP):
+        return inner(unpacker.gunzip(content), name.removesuffix(".gz"))
+    if content.startswith(ZIP) and (members := unpacker.members(content)) is not None:
+        return _gather((member, partial(inner, packed, member)) for member, packed in members)
+    stem = PurePath(name).stem
+    named = replace(options, series=options.series or stem)
+    if content.startswith((ZIP, XLS)):
+        grids = dict(sheets(content, options.sheet))
+        titles = [title for title in grids if title.lower() not in _NOTES] or list(grids)
+        return _gather((f"sheet {t}", partial(read_grid, grids[t], named)) for t in titles)
+    if content.startswith(PARQUET):
+        from raggededge.sources.readers.parquet import read_parquet
+
+        return read_parquet(content, named)
+    declared = re.match(rb"<\?xml[^>]*encoding=.((?:iso-8859|windows)-\d+)", content, re.IGNORECASE)
+    text = decode(content, options.encoding or (declared[1].decode() if declared else ""), name)
+    start = text[:2000].lstrip()
+    if not start and not text.strip():
+        raise NoData("It is empty. Download or save it again.")
+    if re.match(r'\{\s*["}]|\[\s*[\[{\]]', start):
+        # FRED's replies do not name their series; a file such as observations_GDP.json does.
+        code = re.search(r"_([A-Z][A-Z0-9_]*)$", stem) if stem[:1].islower() else None
+        return read_json(text, replace(named, series=options.series or (code[1] if code else stem)))
+    if start.startswith("<") and re.search(r"<(!doctype html|html|body|table)\b", start.lower()):
+        raise RaggedEdgeError("It is a web page, not data. Download the data file itself.")
+    if re.match(r"<[?!]|<[\w:]+(\s+[\w:]+=|>\s*<)", start):
+        from raggededge.sources.readers.sdmx_xml import read_xml
+
+        return read_xml(text.lstrip(), named)
+    return read_grid(split(text), named)
+
+
+def _gather(parts: Iterable[tuple[str, Callable[[], Rows]]]) -> Rows:
+    """The sheets of a workbook or the files of an archive, without those that are only notes."""
+    found = []
+    failure = NoData("It holds no data files or sheets. Download it again.")
+    for name, read in parts:
+        try:
+            with about(name):
+                found.append(read())
+        except NoData as error:
+            failure = error
+    if not found:
+        raise failure
+    return joined(found)

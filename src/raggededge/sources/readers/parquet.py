@@ -1,0 +1,38 @@
+"""Parquet tables, long or wide."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from raggededge.errors import RaggedEdgeError
+from raggededge.sources.readers import limits
+from raggededge.sources.readers.cells import word_of
+from raggededge.sources.readers.grid import Grid
+from raggededge.sources.readers.layout import read_grid
+from raggededge.sources.readers.long import is_long, read_long
+from raggededge.sources.readers.options import Options
+from raggededge.sources.readers.rows import Rows
+
+
+def read_parquet(content: bytes, options: Options) -> Rows:
+    try:
+        about = pq.read_metadata(pa.BufferReader(content))
+        limits.check("cells", about.num_rows * about.num_columns)
+        groups = map(about.row_group, range(about.num_row_groups))
+        limits.check("bytes when unpacked", sum(group.total_byte_size for group in groups))
+        schema = about.schema.to_arrow_schema()
+        if nested := [field.name for field in schema if pa.types.is_nested(field.type)]:
+            raise RaggedEdgeError(f"The column {nested[0]!r} is nested. Save a flat table.")
+        # As dictionaries, texts that repeat are held once.
+        file = pq.ParquetFile(pa.BufferReader(content), read_dictionary=schema.names)
+        frame = file.read(use_threads=False).to_pandas(use_threads=False)
+    except (pa.ArrowException, OSError) as error:
+        raise RaggedEdgeError(f"The Parquet file is damaged ({error}). Save it again.") from None
+    if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
+        frame = frame.reset_index(allow_duplicates=True)
+    words = [word_of(column) for column in frame]
+    if is_long(words):
+        return read_long(words, [column for _, column in frame.items()], options)
+    body = frame.astype(object).where(frame.notna(), "").to_numpy()
+    return read_grid(Grid(np.vstack([np.array(list(frame), dtype=object), body]), "."), options)

@@ -1,0 +1,109 @@
+"""Observations as arrays, on their way from a file's layout to the table that users get."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from raggededge.core.compiled import Floats, Ints
+from raggededge.data import periods
+from raggededge.data.periods import Days
+from raggededge.errors import RaggedEdgeError
+from raggededge.sources.readers import limits
+
+
+class NoData(RaggedEdgeError):
+    """A sheet or file that is no table of observations, such as a page of notes."""
+
+
+@dataclass(frozen=True)
+class Rows:
+    names: Sequence[str]
+    series: Ints  # positions in `names`
+    days: Days  # a date, or the first day of a longer period
+    spans: Ints  # the period's length in months; 0 for a date
+    vintages: Days  # to the second; NaT where unknown
+    values: Floats  # NaN where missing
+
+    def take(self, rows: np.ndarray) -> "Rows":
+        parts = self.series, self.days, self.spans, self.vintages, self.values
+        return Rows(self.names, *(part[rows] for part in parts))
+
+
+def undated(count: int) -> Days:
+    return np.full(count, "NaT", dtype="datetime64[s]")
+
+
+def joined(parts: Sequence[Rows]) -> Rows:
+    """All the rows, with one position for each distinct name."""
+    codes, names = pd.factorize(np.array([n for part in parts for n in part.names], dtype=object))
+    limits.check("series", len(names))
+    offsets = np.cumsum([0, *(len(part.names) for part in parts)])
+    return Rows(
+        list(names),
+        np.concatenate([codes[part.series + offsets[k]] for k, part in enumerate(parts)]),
+        *(
+            np.concatenate([getattr(part, column) for part in parts])
+            for column in ("days", "spans", "vintages", "values")
+        ),
+    )
+
+
+def tidy(rows: Rows) -> Rows:
+    """Sorted and without repeats. A missing value stays only where it withdraws an earlier one."""
+    rows = rows.take(~(np.isnan(rows.values) & np.isnat(rows.vintages)))
+    # As integers, NaT sorts first. Of two rows that tie, the missing one comes first.
+    keys = ~np.isnan(rows.values), rows.vintages.view(np.int64), _cells(rows)
+    rows = rows.take(np.lexsort(keys))
+    dates = rows.vintages.astype("datetime64[D]").astype("datetime64[s]")
+    same_day = _same(_cells(rows)) & _same(dates.view(np.int64))
+    replaced = ~_same(rows.vintages.view(np.int64)) | np.isnan(rows.values[:-1])
+    kept = np.ones(len(dates), dtype=bool)
+    kept[:-1] = ~(same_day & (replaced | _same(rows.values)))
+    rows = replace(rows, vintages=dates).take(kept)
+    kept = ~np.isnan(rows.values)
+    kept[1:] |= _same(_cells(rows)) & ~np.isnan(rows.values[:-1])
+    return rows.take(kept)
+
+
+def conflicts(rows: Rows) -> Rows:
+    """The tidy rows that give a period a second value in one vintage."""
+    again = _same(_cells(rows)) & _same(rows.vintages.view(np.int64))
+    return rows.take(np.flatnonzero(again))
+
+
+def as_frame(rows: Rows) -> pd.DataFrame:
+    codes, distinct = pd.factorize(rows.days.view(np.int64) * 16 + rows.spans)
+    days = (distinct // 16).astype("datetime64[D]")
+    frequencies = {span: frequency for frequency, span in periods.MONTHS_IN.items()}
+    labels = [
+        periods.label(month, frequencies[span]) if span else day
+        for day, month, span in zip(
+            days.astype(str).tolist(),
+            periods.month_of(days).tolist(),
+            (distinct % 16).tolist(),
+            strict=True,
+        )
+    ]
+    return pd.DataFrame(
+        {
+            "series": pd.Index(rows.names, dtype=str).take(rows.series),
+            "period": pd.Index(labels, dtype=str).take(codes),
+            "vintage": rows.vintages,
+            "value": rows.values,
+        }
+    )
+
+
+def positions_by_series(rows: Rows) -> dict[int, Ints]:
+    return pd.Series(rows.series).groupby(rows.series).indices
+
+
+def _cells(rows: Rows) -> Ints:
+    """One number for each series and period, which sorts by series and then by time."""
+    return (rows.series.astype(np.int64) << 32) + rows.days.view(np.int64) * 16 + rows.spans
+
+
+def _same(column: np.ndarray) -> np.ndarray:
+    return column[1:] == column[:-1]
