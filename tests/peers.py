@@ -1,12 +1,18 @@
 """statsmodels' DynamicFactorMQ at our parameters."""
 
 import numpy as np
+
 from benchmarks.peers import statsmodels_model
 
 
 def to_statsmodels(fit):
     """The smoothed results of the same model. Blocks need equal numbers of factors."""
     problem, system = fit.problem, fit.estimate.system
+    # Their quarterly weights are (1, 2, 3, 2, 1), three times ours.
+    unit = np.array([3.0 if entry.frequency == "Q" else 1.0 for entry in fit.panel.entries])
+    system = system._replace(
+        loadings=system.loadings / unit[:, None], idio_var=system.idio_var / unit**2
+    )
     free, lags = problem.free, problem.model.lags
     size = free.blocks[0].stop
     model = statsmodels_model(fit.panel, size, lags, problem.serial_errors)

@@ -16,14 +16,16 @@ ROUNDING = 1e-13
 CARRY, PRECISION, LOWER, PIVOT = range(4)
 
 
+@kernel
 def reaches(idio_ar: Floats, step_var: Floats, noise: float, most: int) -> Ints:
     """How many observations back each series' precision is worth keeping."""
-    if noise == 0:
-        return np.ones(len(idio_ar), dtype=np.int64)
-    diagonal, beside = step_var + noise * (1 + idio_ar**2), noise * np.abs(idio_ar)
-    decay = 2 * beside / (diagonal + np.sqrt(diagonal**2 - 4 * beside**2))
-    needed = np.ceil(np.log(ROUNDING) / np.log(np.maximum(decay, ROUNDING)))
-    return np.minimum(needed, most).astype(np.int64)
+    reach = np.ones(len(idio_ar), np.int64)
+    for i in range(len(reach)):
+        diagonal, beside = step_var[i] + noise * (1 + idio_ar[i] ** 2), noise * abs(idio_ar[i])
+        decay = 2 * beside / (diagonal + np.sqrt(diagonal**2 - 4 * beside**2))
+        if decay > ROUNDING:
+            reach[i] = min(np.ceil(np.log(ROUNDING) / np.log(decay)), most)
+    return reach
 
 
 @kernel

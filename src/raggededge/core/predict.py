@@ -36,7 +36,14 @@ def project(smoothed: Smoothed, series: int, months: list[int]) -> Projection:
 
 def common_component(smoothed: Smoothed) -> Floats:
     """What the factors explain of every cell: (series, months)."""
-    return _aggregate(smoothed.system.loadings @ smoothed.path.T, smoothed)
+    smoother, path = smoothed.smoother, smoothed.path
+    common = _aggregate(smoothed.system.loadings @ path.T, smoothed)
+    for i, expected in smoother.expectations.items():
+        common[expected.row] = sum(
+            path[smoother.lead - back : smoother.months - back] @ loadings
+            for back, loadings in enumerate(smoothed.lagged_loadings[i])
+        )
+    return common
 
 
 def expect(smoothed: Smoothed, scales: Scales | None = None) -> Floats:

@@ -42,7 +42,7 @@ def _solve_free(matrix: Floats, right: Floats, free: Flags, out: Floats) -> None
     for a in range(size):
         for b in range(size):
             work[a, b] = matrix[a, b] if free[a] and free[b] else 0.0
-        work[a, a] += 1e-8 * (1.0 + work[a, a])
+        work[a, a] += 1e-13 * (1.0 + work[a, a])
         work[a, size] = right[a] if free[a] else 0.0
     for k in range(size):
         for a in range(size):
@@ -52,6 +52,15 @@ def _solve_free(matrix: Floats, right: Floats, free: Flags, out: Floats) -> None
                     work[a, b] -= multiple * work[k, b]
     for a in range(size):
         out[a] = work[a, size] / work[a, a]
+
+
+@kernel
+def solve_free(matrices: Floats, right: Floats, free: Flags) -> Floats:
+    """Row by row, the solution over the free entries. One matrix may serve all rows."""
+    solution = np.empty(right.shape)
+    for i in range(len(right)):
+        _solve_free(matrices[i % len(matrices)], right[i], free[i], solution[i])
+    return solution
 
 
 @kernel

@@ -8,6 +8,7 @@ import numpy as np
 
 from raggededge.core import aggregated, dynamics, envelope, monthly
 from raggededge.core.compiled import Floats
+from raggededge.core.expectations import Expectation
 from raggededge.core.layout import Layout, Observed
 from raggededge.core.system import Scales, System
 
@@ -20,9 +21,19 @@ class Smoother:
     `weights` holds each series' weights on the current and earlier months.
     """
 
-    def __init__(self, values: Floats, weights: Sequence[Floats], factors: int, lags: int) -> None:
+    def __init__(
+        self,
+        values: Floats,
+        weights: Sequence[Floats],
+        factors: int,
+        lags: int,
+        expectations: Sequence[Expectation] = (),
+    ) -> None:
         self.values, self.factors, self.lags = values, factors, lags
         windows = np.array([len(own) for own in weights])
+        for expected in expectations:
+            # At least two, since only aggregated series can load on a stack of months.
+            windows[expected.row] = max(windows[expected.row], expected.depth(lags), 2)
         self.weights = np.zeros((len(weights), windows.max()))
         for row, own in zip(self.weights, weights, strict=True):
             row[: len(own)] = own
@@ -34,6 +45,8 @@ class Smoother:
         self.monthly = Observed.of(values, np.flatnonzero(plain), self.lead)
         self.aggregated = Observed.of(values, np.flatnonzero(~plain), self.lead)
         self.windows, self.aggregation = windows[~plain], self.weights[~plain]
+        # By position among the aggregated series.
+        self.expectations = {int((~plain)[: own.row].sum()): own for own in expectations}
         self.supports = aggregated.supports(
             self.aggregated.bounds, self.aggregated.month, self.windows, self.lead
         )
@@ -111,7 +124,7 @@ class Smoothed:
         self._loadings = system.loadings[rows]
         self._ar, self._var = system.idio_ar[rows], system.idio_var[rows]
         least_var = self._var * self._monthly_scale.min(axis=1) if scales else self._var
-        self._reach = monthly.reaches(self._ar, least_var, noise, smoother.months)
+        self._reach = monthly.reaches(self._ar, least_var, self.noise, smoother.months)
         self.layout = smoother.layout(int(self._reach.max(initial=1)), noise > 0)
         self._first, self._origin, size = self.layout.envelope
         self._factor_cells = self.layout.factor_at[:, None] + np.arange(smoother.factors)
@@ -119,7 +132,9 @@ class Smoothed:
         self._entries = np.zeros(size)
         logdet = dynamics.add_prior(self._origin, self._entries, *self._var_model)
         logdet += self._add_monthly()
-        self._add_aggregated(aggregated_scale)
+        self.carry = np.empty((2, 0))
+        if len(smoother.aggregated.series):
+            self._add_aggregated(aggregated_scale)
         logdet += envelope.factorise(self._first, self._origin, self._entries)
 
         weighed = monthly.weigh(self._chain, self.noise, smoother.monthly.values)
@@ -193,15 +208,24 @@ class Smoothed:
         rows = smoother.monthly.series
         *parts, error_moments = self._score_monthly()
         by_loadings[rows], by_ar[rows], curvature[rows], surprise[rows] = parts
-        rows = smoother.aggregated.series
-        by_loadings[rows], by_ar[rows], curvature[rows], surprise[rows] = self._score_aggregated()
+        by_transition, by_cov, factor_moments, shock_surprise = dynamics.score(
+            self._origin, self._moments, *self._var_model
+        )
+        if len(rows := smoother.aggregated.series):
+            by_lag, by_ar[rows], curvature[rows], surprise[rows] = self._score_aggregated()
+            by_loadings[rows] = (smoother.aggregation[:, None, :] @ by_lag)[:, 0]
+        for i, expected in smoother.expectations.items():
+            operator = expected.operator(system.transition, by_lag.shape[1])
+            source, by_stack = expected.source, by_lag[i].ravel()
+            by_loadings[expected.row] = 0.0
+            by_loadings[source] += operator @ by_stack
+            by_transition += expected.slope(system.transition, system.loadings[source], by_stack)
+            summed = operator.reshape(smoother.factors, -1, smoother.factors).sum(axis=1)
+            curvature[expected.row] = summed @ curvature[expected.row] @ summed.T
 
         at_start = surprise[np.arange(len(by_ar)), smoother.error_start]
         by_ar += at_start * system.idio_ar / (1 - system.idio_ar**2)
         by_var = 0.5 * surprise.sum(axis=1) / system.idio_var
-        by_transition, by_cov, factor_moments, shock_surprise = dynamics.score(
-            self._origin, self._moments, *self._var_model
-        )
         slopes = System(by_loadings, by_transition, by_cov, by_ar, by_var)
         return Score(slopes, curvature, factor_moments, shock_surprise, surprise, error_moments)
 
@@ -238,7 +262,12 @@ class Smoothed:
         ar = system.idio_ar[rows]
         variances = system.idio_var[rows, None] * scale
         variances[np.arange(len(rows)), smoother.error_start[rows]] /= 1 - ar**2
-        loadings = smoother.aggregation[:, :, None] * system.loadings[rows, None, :]
+        self.lagged_loadings = loadings = (
+            smoother.aggregation[:, :, None] * system.loadings[rows, None, :]
+        )
+        for i, expected in smoother.expectations.items():
+            operator = expected.operator(system.transition, loadings.shape[1])
+            loadings[i].flat = system.loadings[expected.source] @ operator
         pattern = seen.bounds, seen.month, *smoother.supports, smoother.windows
         self.carry, response = aggregated.respond(*pattern, smoother.aggregation, ar)
         self._rows = (
@@ -287,4 +316,4 @@ class Smoothed:
             *(seen.bounds, seen.month, smoother.windows, smoother.aggregation),
             *(self.carry, self._row_precision, self.path),
         )
-        return (smoother.aggregation[:, None, :] @ by_lag)[:, 0], by_ar, curvature, surprise
+        return by_lag, by_ar, curvature, surprise

@@ -11,6 +11,7 @@ from raggededge.data.panel import Panel
 from raggededge.errors import RaggedEdgeError, RaggedEdgeWarning, listing
 from raggededge.models import arguments, checks, estimators, measurement
 from raggededge.models.drift import with_drift
+from raggededge.models.expectations import in_units_of_outcomes
 from raggededge.models.fit import Fit
 from raggededge.models.problem import Problem
 from raggededge.models.restrictions import GLOBAL, Restrictions
@@ -76,6 +77,11 @@ class DFM:
         self.check_method(method)
         with one_blas_thread():
             problem = self.pose(panel)
+            if problem.expectations and "expectations" not in estimators.find(method).supports:
+                raise RaggedEdgeError(
+                    f"The method {method!r} does not support expectations (the catalog's `ahead`). "
+                    "Leave those series out, or use 'ml'."
+                )
             if start is not None and not start.can_start(problem):
                 raise RaggedEdgeError(
                     "The fit given as start has other series, factors or lags than this one. "
@@ -115,7 +121,7 @@ class DFM:
             panel, used = panel.select(kept), used.select(kept)
         checks.check_variation(used.series, used.matrix)
         values = winsorised(used.matrix) if self.robust else used.matrix
-        scaling, model = Scaling.of(values), self
+        scaling, model = in_units_of_outcomes(Scaling.of(values), panel), self
         if self.factors == "auto":
             model = replace(self, factors={GLOBAL: choose_factors(scaling.apply(values))})
         return Problem(model, panel, scaling, model.restrictions(panel))

@@ -17,6 +17,7 @@ def with_drift(problem: Problem, pilot: Estimate) -> Problem:
     The indicators account for the cycle, so a recession is not mistaken for a fall in trend.
     """
     rows = [i for i, entry in enumerate(problem.panel.entries) if entry.panel_frequency != "M"]
+    rows = [row for row in rows if all(row not in (e.row, e.source) for e in problem.expectations)]
     if not rows:
         return problem
     common = problem.common_component(pilot.system.loadings, pilot.factor_means)

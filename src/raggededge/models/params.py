@@ -23,8 +23,11 @@ class Params:
         series, factors = pd.Index(problem.panel.series, name="series"), problem.free.factor_names
         lags = system.transition.shape[1] // len(factors)
         lagged = [f"{name}_lag{lag + 1}" for lag in range(lags) for name in factors]
+        loadings = system.loadings.copy()
+        for expected in problem.expectations:
+            loadings[expected.row] = loadings[expected.source]
         return cls(
-            pd.DataFrame(system.loadings, series, factors, copy=True),
+            pd.DataFrame(loadings, series, factors, copy=True),
             pd.DataFrame(system.transition, factors, lagged, copy=True),
             pd.DataFrame(system.shock_cov, factors, factors, copy=True),
             pd.Series(system.idio_ar, series, name="idio_ar", copy=True),

@@ -9,11 +9,13 @@ import numpy as np
 import pandas as pd
 
 from raggededge.core.compiled import Floats, Ints
+from raggededge.core.expectations import Expectation
 from raggededge.core.predict import Projection
 from raggededge.core.smoother import Smoother
 from raggededge.core.system import System
 from raggededge.data.panel import Panel
 from raggededge.models import measurement
+from raggededge.models.expectations import expectations_in
 from raggededge.models.restrictions import Restrictions
 from raggededge.models.scaling import Scaling, winsorised
 
@@ -53,6 +55,10 @@ class Problem:
         return self.model.idiosyncratic == "ar1"
 
     @cached_property
+    def expectations(self) -> list[Expectation]:
+        return expectations_in(self.panel)
+
+    @cached_property
     def kinds(self) -> list[tuple[Floats, Ints]]:
         """Each distinct set of weights, with the rows that have it."""
         rows: dict[bytes, list[int]] = {}
@@ -69,7 +75,7 @@ class Problem:
 
     def smoother(self, values: Floats | None = None) -> Smoother:
         chosen = self.values if values is None else values
-        return Smoother(chosen, self.weights, self.factors, self.model.lags)
+        return Smoother(chosen, self.weights, self.factors, self.model.lags, self.expectations)
 
 
 class Component(Protocol):

@@ -7,7 +7,7 @@ from typing import Any
 
 from raggededge.data.panel import Panel
 from raggededge.errors import RaggedEdgeWarning, unknown
-from raggededge.models import estimators
+from raggededge.models import arguments, estimators, selection
 from raggededge.models.dfm import DFM
 from raggededge.models.fit import Fit
 from raggededge.models.predictive import Predictive
@@ -19,6 +19,13 @@ class Recipe:
     method: str = "ml"
     options: Mapping[str, Any] = field(default_factory=dict)
     series_set: str | None = None
+    select: str | None = None  # preselect within each vintage: "correlation" or "lars"
+    select_count: int = 12
+
+    def __post_init__(self) -> None:
+        if self.select is not None:
+            arguments.choice("select", self.select, ("correlation", "lars"))
+        arguments.whole("select_count", self.select_count, 1)
 
     @classmethod
     def from_settings(cls, settings: Mapping[str, Any]) -> "Recipe":
@@ -45,11 +52,14 @@ class Recipe:
         sets = {name for entry in panel.entries for name in entry.sets}
         if self.series_set is not None and self.series_set not in sets:
             raise unknown("series set", self.series_set, sorted(sets))
-        return panel.select(
+        panel = panel.select(
             entry.series
             for entry in panel.entries
             if entry.series == target or self.series_set in (None, *entry.sets)
         )
+        if self.select is None:
+            return panel
+        return panel.select(selection.select(panel, target, self.select, self.select_count))
 
     def fit(self, panel: Panel, target: str, earlier: Fit | None = None) -> Fit:
         """`earlier` is the start if it has the same series and the method iterates."""

@@ -65,6 +65,8 @@ class Restrictions:
             if factor not in names:
                 raise unknown("factor in zero_loadings", factor, names)
             loadings[series.index(name), names.index(factor)] = False
+        # An expectation that borrows its outcome's loadings has none of its own.
+        loadings[[e.extra.get("expects", e.series) != e.series for e in entries]] = False
         together = np.zeros((len(names), len(names)), dtype=bool)
         for span in blocks:
             together[span, span] = True

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from raggededge.core.compiled import Floats
+from raggededge.core.quasi_newton import solve_free
 from raggededge.core.smoother import Smoothed, Smoother
 from raggededge.core.system import System
 from raggededge.models import arguments
@@ -67,9 +68,11 @@ def steps(
 
     The textbook ignores that the stationary start depends on the parameters, so near the top
     it can lose likelihood. From then on the steps include that term, and are halved if need be.
+    Expectations put the transition into the loadings, which needs those steps from the start.
     """
     alpha = options.alpha if isinstance(options, AdaptiveOptions) else 1.0
-    now, boost, exact, stalled = smoother.run(system, options.kappa), 1.0, False, False
+    now, boost, stalled = smoother.run(system, options.kappa), 1.0, False
+    exact = bool(problem.expectations)
     climb = partial(_climb, smoother, options.kappa)
     while True:
         yield now, now.loglik, 0.0
@@ -105,7 +108,7 @@ def maximise(problem: Problem, now: Smoothed, options: Options, exact: bool = Fa
     loadings = now.system.loadings
     if not options.fix_loadings:
         pull = now.noise * now.score.slopes.loadings
-        step = two_step.solve_free(_regressor_moments(now), pull, problem.free.loadings)
+        step = solve_free(_regressor_moments(now), pull, problem.free.loadings)
         loadings = loadings + step
     transition, shock_cov = _maximise_var(problem, now, exact)
     ar, variance = _maximise_errors(problem, now, exact)
@@ -126,6 +129,10 @@ def _regressor_moments(now: Smoothed) -> Floats:
         summed = (stacks @ seen[rows].T).reshape(depth, factors, depth, factors, -1)
         weights = smoother.aggregation
         moments[rows] = np.einsum("il,lambi,im->iab", weights, summed, weights)
+    for i, expected in smoother.expectations.items():
+        operator = expected.operator(now.system.transition, depth)
+        moments[expected.row] = 0.0
+        moments[expected.source] += operator @ (stacks @ seen[rows[i]]) @ operator.T
     return moments
 
 
@@ -137,12 +144,12 @@ def _maximise_var(problem: Problem, now: Smoothed, exact: bool) -> tuple[Floats,
     if not exact:
         pull = moments[:factors, factors:] - system.transition @ past
     if free.all():
-        step = np.linalg.solve(past, pull.T).T
+        step = solve_free(np.ascontiguousarray(past[None]), pull, free)
     else:
         # Equations with different regressors must be solved jointly, weighted by the shocks.
         precision = np.linalg.inv(system.shock_cov)
         right = (precision @ pull).reshape(1, -1)
-        step = two_step.solve_free(np.kron(precision, past), right, free.reshape(1, -1))
+        step = solve_free(np.kron(precision, past)[None], right, free.reshape(1, -1))
     transition = system.transition + step.reshape(free.shape)
     if exact:
         shock_cov = system.shock_cov + system.shock_cov @ slopes.shock_cov @ system.shock_cov * (

@@ -48,11 +48,13 @@ class Options(two_step.Options):
 def estimate(problem: Problem, start: "Fit | None", options: Options) -> Estimate:
     smoother, space = problem.smoother(), Coordinates(problem, options.min_variance)
     system = two_step.starting_system(problem, start, options.min_variance)
+    # The curvature of a weakly identified parameter means little away from the very top.
+    tol = min(options.tol, 1e-12) if options.standard_errors else options.tol
     # A robust fit alternates between finding the outliers and climbing with their scales fixed.
     for turn in range(ROBUST_TURNS if problem.model.robust else 1):
         scales = outlier_scales(smoother, system) if problem.model.robust else None
         climb = steps(space, smoother, system, 0 if start or turn else EM_STEPS, scales)
-        last, convergence = iterate(climb, options.max_iter, options.tol)
+        last, convergence = iterate(climb, options.max_iter, tol)
         system = last.system
         if convergence.history[-1] - convergence.history[0] < SETTLED_GAIN:
             break

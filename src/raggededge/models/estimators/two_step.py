@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from raggededge.core.compiled import Floats
+from raggededge.core.compiled import Floats, Ints
 from raggededge.core.dynamics import companion
+from raggededge.core.quasi_newton import solve_free
 from raggededge.core.system import System
 from raggededge.models import arguments, measurement
 from raggededge.models.estimators import Method
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from raggededge.models.fit import Fit
 
 LARGEST_ROOT = 0.98
-RESTRICTIONS = frozenset({"transition", "zero_loadings"})
+RESTRICTIONS = frozenset({"transition", "zero_loadings", "expectations"})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,39 +78,46 @@ def principal_components(problem: Problem) -> Floats:
 def fit_loadings(problem: Problem, factors: Floats) -> Floats:
     loadings = np.empty((len(problem.tamed), problem.factors))
     for weights, rows in problem.kinds:
-        regressors, values = measurement.aggregate(factors, weights), problem.tamed[rows]
-        outer = (regressors[:, :, None] * regressors[:, None, :]).reshape(len(factors), -1)
-        moments = (1.0 * ~np.isnan(values) @ outer).reshape(len(rows), problem.factors, -1)
-        right = np.nan_to_num(values) @ regressors
-        loadings[rows] = solve_free(moments, right, problem.free.loadings[rows])
+        loadings[rows] = _least_squares(problem, measurement.aggregate(factors, weights), rows)
     return loadings
+
+
+def _least_squares(problem: Problem, regressors: Floats, rows: Ints) -> Floats:
+    values = problem.tamed[rows]
+    outer = (regressors[:, :, None] * regressors[:, None, :]).reshape(len(regressors), -1)
+    moments = (1.0 * ~np.isnan(values) @ outer).reshape(len(rows), problem.factors, -1)
+    return solve_free(moments, np.nan_to_num(values) @ regressors, problem.free.loadings[rows])
 
 
 def regress(problem: Problem, factors: Floats, min_variance: float) -> System:
     """Least squares for every parameter, as if `factors` were the truth."""
-    months, loadings = len(factors), fit_loadings(problem, factors)
-    residuals = problem.tamed - problem.common_component(loadings, factors)
+    transition, shock_cov = _fit_var(problem, factors)
+    loadings = fit_loadings(problem, factors)
+    common = problem.common_component(loadings, factors)
+    for expected in problem.expectations:
+        row, depth = expected.row, expected.depth(problem.model.lags)
+        stack = [measurement.aggregate(factors, unit) for unit in np.eye(depth)]
+        regressors = np.hstack(stack) @ expected.operator(transition, depth).T
+        loadings[row] = _least_squares(problem, regressors, np.array([row]))
+        common[row] = regressors @ loadings[expected.source]
+    residuals = problem.tamed - common
     counts, residuals = (~np.isnan(residuals)).sum(axis=1), np.nan_to_num(residuals)
     squares = (residuals**2).sum(axis=1) + 1e-300
     plain = np.array([len(own) == 1 for own in problem.weights]) & problem.serial_errors
     serial = plain * (residuals[:, 1:] * residuals[:, :-1]).sum(axis=1) / squares
     ar = np.clip(serial, -LARGEST_ROOT, LARGEST_ROOT)
     variance = squares / counts * (1 - ar**2) / [own @ own for own in problem.weights]
-    lags = problem.model.lags
+    return System(loadings, transition, shock_cov, ar, np.maximum(variance, min_variance))
+
+
+def _fit_var(problem: Problem, factors: Floats) -> tuple[Floats, Floats]:
+    months, lags = len(factors), problem.model.lags
     past = np.hstack([factors[lags - lag : months - lag] for lag in range(1, lags + 1)])
-    transition = solve_free(past.T @ past, factors[lags:].T @ past, problem.free.transition)
+    transition = solve_free((past.T @ past)[None], factors[lags:].T @ past, problem.free.transition)
     shocks = factors[lags:] - past @ transition.T
     shock_cov = shocks.T @ shocks / len(shocks) * problem.free.shock_cov
     shock_cov += 1e-9 * np.eye(len(shock_cov))
-    stationary = _stationary(transition, LARGEST_ROOT)
-    return System(loadings, stationary, shock_cov, ar, np.maximum(variance, min_variance))
-
-
-def solve_free(moments: Floats, right: Floats, free: np.ndarray) -> Floats:
-    """Row by row, the solution of moments x = right over the free entries; zero elsewhere."""
-    kept = moments * (free[:, :, None] & free[:, None, :])
-    kept += (~free + 1e-12)[:, :, None] * np.eye(free.shape[1])
-    return np.linalg.solve(kept, (right * free)[:, :, None])[:, :, 0]
+    return _stationary(transition, LARGEST_ROOT), shock_cov
 
 
 def _stationary(transition: Floats, largest: float) -> Floats:
