@@ -1,21 +1,40 @@
 """Dataset folders: series.csv and the data files beside it."""
 
+import os
+import re
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from raggededge.data.catalog import Entry, parse_catalog
 from raggededge.data.dataset import Dataset
-from raggededge.errors import RaggedEdgeError
+from raggededge.data.periods import last_day
+from raggededge.errors import RaggedEdgeError, RaggedEdgeWarning
 from raggededge.files import shipped
-from raggededge.sources.readers import read, read_table
+from raggededge.sources.matching import File, match, names_file, names_of
+from raggededge.sources.merging import merge
+from raggededge.sources.readers import content_of, read_table
+from raggededge.sources.readers.kinds import about, read_rows
+from raggededge.sources.readers.options import Options
+from raggededge.sources.readers.packed import is_data_file
+from raggededge.sources.readers.rows import NoData, Rows, as_frame
+from raggededge.sources.specification import is_specification
 
 CATALOG = "series.csv"
+OPTION_COLUMNS = ("date_order", "decimal", "encoding", "sheet")
+_DATED = re.compile(r"((?:19|20)\d\d)(?:[-_.m](\d\d)(?:[-_.](\d\d))?|(\d\d)(\d\d))", re.IGNORECASE)
 
 
 def load(folder: str | Path) -> Dataset:
     """The dataset in a folder."""
-    return Dataset(read_catalog(Path(folder) / CATALOG), read_data_files(Path(folder)))
+    folder = Path(folder).expanduser()
+    catalog = read_catalog(folder / CATALOG)
+    return Dataset(catalog, read_data_files(folder, catalog))
 
 
 def sample() -> Dataset:
@@ -26,15 +45,89 @@ def sample() -> Dataset:
 def read_catalog(path: Path) -> dict[str, Entry]:
     if not path.is_file():
         raise RaggedEdgeError(f"{path} does not exist. A dataset folder needs this catalog.")
-    return parse_catalog(read_table(path.read_bytes(), path.name).to_dict("records"))
+    return parse_catalog(read_table(content_of(path), path.name).to_dict("records"))
 
 
-def read_data_files(folder: Path) -> pd.DataFrame:
-    files = [
-        path
-        for path in sorted(folder.iterdir())
-        if path.suffix in (".csv", ".parquet") and path.name != CATALOG
-    ]
-    if not files:
+def read_data_files(folder: Path, catalog: Mapping[str, Entry] | None = None) -> pd.DataFrame:
+    """The observations of all the folder's files, under the catalog's names where it has them."""
+    if catalog is None:
+        catalog = read_catalog(folder / CATALOG) if (folder / CATALOG).is_file() else {}
+    options = Options(frequencies=_frequencies(catalog))
+    contents, dates = {}, {}
+    for file in data_files(folder):
+        content, date = content_of(folder / file), _vintage_of(file)
+        try:
+            contents[file] = _read(content, file, catalog, options)
+        except NoData as error:
+            if date is not None or any(names_file(entry, file) for entry in catalog.values()):
+                raise
+            if not is_specification(content, file.name):
+                warnings.warn(f"Skipped {error}", RaggedEdgeWarning, stacklevel=2)
+        if date is not None:
+            dates[file] = date
+    if not contents:
         raise RaggedEdgeError(f"{folder} holds no data files. Put them beside {CATALOG}.")
-    return pd.concat([read(path) for path in files], ignore_index=True)
+    held = {file: _names_in(rows) for file, rows in contents.items()}
+    return as_frame(merge(contents, dates, catalog, match(catalog, held)))
+
+
+def data_files(folder: Path) -> Iterator[File]:
+    """A subfolder with a catalog of its own is another dataset, and is left out."""
+    seen = set()
+    for parent, folders, names in os.walk(folder, followlinks=True):
+        inside, real = File(Path(parent).relative_to(folder).as_posix()), os.path.realpath(parent)
+        if real in seen or (inside.parts and CATALOG in names):
+            folders.clear()
+            continue
+        seen.add(real)
+        folders[:] = sorted(name for name in folders if not name.startswith((".", "__")))
+        files = (inside / name for name in sorted(names) if name.lower() != CATALOG)
+        yield from filter(is_data_file, files)
+
+
+def _read(content: bytes, file: File, catalog: Mapping[str, Entry], options: Options) -> Rows:
+    """With the options of the catalog rows that name this file, or whose series are in it."""
+    if _vintage_of(file) is not None:
+        options = replace(options, series=file.parent.name)
+    if own := [entry for entry in catalog.values() if entry.key and names_file(entry, file)]:
+        options = replace(options, series=own[0].series)
+        options = replace(options, frequency=own[0].frequency if len(own) == 1 else "")
+    stated: dict[Options, list[Entry]] = {}
+    for entry in own or catalog.values():
+        if cells := {name: entry.extra[name] for name in OPTION_COLUMNS if name in entry.extra}:
+            with about(f"{CATALOG}, series {entry.series!r}"):
+                stated.setdefault(
+                    replace(options, frequencies=options.frequencies, **cells), []
+                ).append(entry)
+    if own and len(stated) == 1:
+        return read_rows(content, str(file), *stated)
+    fitting = []
+    for candidate, entries in stated.items():
+        with suppress(RaggedEdgeError), warnings.catch_warnings(action="ignore"):
+            held = {name.casefold() for name in read_rows(content, str(file), candidate).names}
+            if own or any(name.casefold() in held for entry in entries for name in names_of(entry)):
+                fitting.append(candidate)
+    if len(fitting) > 1:
+        rows = " and ".join(repr(stated[candidate][0].series) for candidate in fitting[:2])
+        raise RaggedEdgeError(
+            f"In {CATALOG}, the series {rows} give different options for {file}. Make them agree."
+        )
+    return read_rows(content, str(file), fitting[0] if fitting else options)
+
+
+def _frequencies(catalog: Mapping[str, Entry]) -> dict[str, str]:
+    """By every name under which a series may stand in a file; its own name comes first."""
+    by_key = {name: entry.frequency for entry in catalog.values() for name in names_of(entry)}
+    exact = by_key | {series: entry.frequency for series, entry in catalog.items()}
+    return {name.casefold(): frequency for name, frequency in exact.items()} | exact
+
+
+def _vintage_of(file: File) -> np.datetime64 | None:
+    """The date that is the file's name. A month counts from its last day."""
+    if dated := _DATED.fullmatch(File(file.name.removesuffix(".gz")).stem):
+        return last_day("-".join(filter(None, dated.groups())), f"date in the name of {file},")
+    return None
+
+
+def _names_in(rows: Rows) -> list[str]:
+    return [rows.names[k] for k in np.flatnonzero(np.bincount(rows.series)).tolist()]

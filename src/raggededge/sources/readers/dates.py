@@ -88,7 +88,8 @@ def recognise(cell: object, serials: bool = False) -> Written | None:
         return None
     if serials and re.fullmatch(r"[1-6]\d{4}([.,]\d+)?", text):
         return recognise(_EXCEL_EPOCH + dt.timedelta(int(text[:5])))
-    text = _TIME.sub("", _DRESSING.sub("", text)).replace("–", "-")
+    if text.strip("0123456789-"):
+        text = _TIME.sub("", _DRESSING.sub("", text)).replace("–", "-")
     for form in _FORMS:
         if (match := form.fullmatch(text)) and (written := _written(match.groupdict())):
             return written

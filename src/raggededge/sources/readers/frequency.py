@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from raggededge.data import periods
 from raggededge.data.periods import Days
@@ -19,7 +20,7 @@ def settle(rows: Rows, options: Options, labels_hold: bool = False) -> Rows:
 
     With `labels_hold`, periods written as months or quarters stay so, however they are spaced.
     """
-    dates = np.unique(rows.days[rows.spans == 0])
+    dates = np.sort(pd.unique(rows.days[rows.spans == 0].view(np.int64))).view("datetime64[D]")
     of_table = spacing(dates, 0, fewest=2)
     rows = tidy(joined([rows]))
     days, spans = rows.days.copy(), rows.spans.copy()
@@ -27,15 +28,16 @@ def settle(rows: Rows, options: Options, labels_hold: bool = False) -> Rows:
         written = int(spans[positions[0]])
         if (spans[positions] != written).any() or (written and labels_hold):
             continue
-        distinct = np.unique(days[positions])
+        own = days[positions]
+        distinct = own[np.append(True, own[1:] != own[:-1])]
         if frequency := options.frequency_of(rows.names[series]):
             span = periods.MONTHS_IN.get(frequency, 0)
-            if span and len(np.unique(periods.month_of(distinct) // span)) < len(distinct):
+            if span > written and not np.diff(periods.month_of(distinct) // span).all():
                 span = spacing(distinct, written)  # too frequent: left for validation to report
         else:
             span = max(spacing(distinct, written), 0 if written else of_table)
         if span > written:
-            months = periods.month_of(days[positions]) // span * span
+            months = periods.month_of(own) // span * span
             days[positions], spans[positions] = months.astype("datetime64[M]"), span
     return replace(rows, days=days, spans=spans)
 

@@ -34,7 +34,7 @@ def read_json(text: str, options: Options) -> Rows:
         raise
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise RaggedEdgeError(
-            f"The JSON is not laid out as its provider's replies are ({error!r}). Download it again."
+            f"The JSON lacks the usual layout of a reply ({error!r}). Download it again."
         ) from None
 
 

@@ -20,7 +20,7 @@ LEFT = 12  # the columns in which unnamed periods are looked for
 
 def read_grid(grid: Grid, options: Options) -> Rows:
     for row in range(min(TOP, len(grid.cells))):
-        limits.check("series", np.count_nonzero(grid.cells[row] != "") - 1)
+        limits.check("series", int((grid.cells[row] != "").sum()) - 1)
         words = [word_of(cell) for cell in grid.cells[row]]
         if set(words).isdisjoint(cells.PERIOD_WORDS) or sum(map(bool, words)) < 2:
             continue

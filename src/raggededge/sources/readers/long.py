@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from raggededge.sources.readers.numbers import parse_numbers, refuse_unreadable
 from raggededge.sources.readers.options import Options
 from raggededge.sources.readers.rows import Rows, undated
 
-Column = np.ndarray | pd.Series
+Column: TypeAlias = np.ndarray | pd.Series
 
 _SDMX_PREAMBLE = (
     "dataflow",

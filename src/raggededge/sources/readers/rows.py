@@ -53,10 +53,12 @@ def joined(parts: Sequence[Rows]) -> Rows:
 def tidy(rows: Rows) -> Rows:
     """Sorted and without repeats. A missing value stays only where it withdraws an earlier one."""
     rows = rows.take(~(np.isnan(rows.values) & np.isnat(rows.vintages)))
+    if (np.diff(_cells(rows)) > 0).all() and not np.isnan(rows.values).any():
+        return replace(rows, vintages=_dates_of(rows.vintages))
     # As integers, NaT sorts first. Of two rows that tie, the missing one comes first.
     keys = ~np.isnan(rows.values), rows.vintages.view(np.int64), _cells(rows)
     rows = rows.take(np.lexsort(keys))
-    dates = rows.vintages.astype("datetime64[D]").astype("datetime64[s]")
+    dates = _dates_of(rows.vintages)
     same_day = _same(_cells(rows)) & _same(dates.view(np.int64))
     replaced = ~_same(rows.vintages.view(np.int64)) | np.isnan(rows.values[:-1])
     kept = np.ones(len(dates), dtype=bool)
@@ -103,6 +105,10 @@ def positions_by_series(rows: Rows) -> dict[int, Ints]:
 def _cells(rows: Rows) -> Ints:
     """One number for each series and period, which sorts by series and then by time."""
     return (rows.series.astype(np.int64) << 32) + rows.days.view(np.int64) * 16 + rows.spans
+
+
+def _dates_of(times: Days) -> Days:
+    return times.astype("datetime64[D]").astype("datetime64[s]")
 
 
 def _same(column: np.ndarray) -> np.ndarray:

@@ -57,7 +57,7 @@ def read_wide(
     used = ~wordy & ((filled | unreadable)[dated].any(axis=0) | [bool(h) for h in headings])
     refuse_unreadable(figures, unreadable & dated[:, None] & used, place)
     first, last = np.flatnonzero(dated)[[0, -1]]
-    for row in np.flatnonzero(~dated & (filled | unreadable)[:, used].any(axis=1)):
+    for row in np.flatnonzero(~dated & (filled | unreadable)[:, used].any(axis=1)).tolist():
         label, inside = text_of(body[row, when]), first < row < last
         # Above and below the periods stand code rows, units and totals, which have no digits.
         if filled[row, used].any():
@@ -67,7 +67,7 @@ def read_wide(
             inside and unreadable[row, used].all() and list(map(name_of, figures[row])) != headings
         ):
             raise RaggedEdgeError(
-                f"A second table seems to start in {place(row)}. Give it a sheet or file of its own."
+                f"A second table seems to start in {place(row)}. Move it to another sheet or file."
             )
     names = [heading for heading, use in zip(headings, used, strict=True) if use]
     if "" in names and len(names) > 1:
@@ -105,7 +105,7 @@ def _holds_data(word: str, before_periods: bool) -> bool:
 
 def _wordy(figures: np.ndarray, filled: np.ndarray, unreadable: np.ndarray) -> np.ndarray:
     """Which columns hold words, and nothing that may be meant as a number."""
-    wordy = unreadable.any(axis=0) & ~filled.any(axis=0)
+    wordy = np.asarray(unreadable.any(axis=0) & ~filled.any(axis=0))
     for column in np.flatnonzero(wordy):
         distinct = set(figures[unreadable[:, column], column])
         wordy[column] = not all(_STARTS_AS_NUMBER.match(text_of(cell)) for cell in distinct)

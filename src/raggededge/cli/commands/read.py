@@ -1,0 +1,33 @@
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def command(
+    file: Annotated[Path, typer.Argument(help="A download, table or workbook.")],
+    date_order: Annotated[str | None, typer.Option(help="dmy or mdy, for 01/02/2020.")] = None,
+    decimal: Annotated[str | None, typer.Option(help="point or comma, for 1,234.")] = None,
+    encoding: Annotated[str | None, typer.Option(help="Such as cp1250.")] = None,
+    frequency: Annotated[
+        str | None, typer.Option(help="What the dates stand for: D, W, M, Q or A.")
+    ] = None,
+    series: Annotated[str | None, typer.Option(help="The name, if the file gives none.")] = None,
+    sheet: Annotated[str | None, typer.Option(help="One sheet of a workbook, not all.")] = None,
+) -> None:
+    """Print a file's observations as CSV: series, period, vintage and value."""
+    from raggededge.sources.readers import read
+    from raggededge.tables import csv_text
+
+    observations = read(
+        file,
+        date_order=date_order,
+        decimal=decimal,
+        encoding=encoding,
+        frequency=frequency,
+        series=series,
+        sheet=sheet,
+    )
+    # As bytes, so that the output is UTF-8 whatever the terminal's code page.
+    sys.stdout.buffer.write(csv_text(observations, digits=None).encode())
