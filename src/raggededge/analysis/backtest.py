@@ -2,18 +2,27 @@
 
 from collections.abc import Mapping
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from raggededge.analysis.density import DENSITY_SCORES, density_scores
+from raggededge.core.compiled import Floats
 from raggededge.data import periods
 from raggededge.data.dataset import Dataset
-from raggededge.errors import RaggedEdgeError
-from raggededge.models.forecaster import Forecaster
+from raggededge.data.panel import Panel
+from raggededge.errors import RaggedEdgeError, unknown
+from raggededge.models.forecaster import (
+    Forecaster,
+    ForecastFunction,
+    as_forecaster,
+    checked_forecast,
+)
 from raggededge.models.predictive import SUMMARY
 from raggededge.parallel import run_tasks
 
@@ -21,7 +30,12 @@ from raggededge.parallel import run_tasks
 HORIZONS = {
     5: "Q(-1)M1", 4: "Q(-1)M2", 3: "Q(-1)M3", 2: "Q(0)M1", 1: "Q(0)M2", 0: "Q(0)M3", -1: "Q(+1)M1",
 }  # fmt: skip
-COLUMNS = ("model", "origin", "period", "horizon", *SUMMARY, "actual", "released", "failure")
+COLUMNS = (
+    "model", "origin", "period", "horizon", *SUMMARY,
+    "actual", "first_release", "released", *DENSITY_SCORES, "failure",
+)  # fmt: skip
+NUMBERS = (*SUMMARY, *DENSITY_SCORES)
+RELEASES = ("latest", "first")
 
 # Origins are dealt out in calendar spells. Within one, a fit starts from the last origin's.
 SPELL_MONTHS = 24
@@ -43,15 +57,23 @@ class Exercise:
 
 def backtest(
     data: Dataset,
-    forecasters: Mapping[str, Forecaster],
+    forecasters: Mapping[str, Forecaster | ForecastFunction],
     exercise: Exercise,
     workers: int | None = None,
+    *,
+    resume: Path | None = None,
 ) -> pd.DataFrame:
     """One row a model, origin and quarter not yet published at the origin.
 
-    `released` is when the quarter's figure first came out. A model that fails at an origin keeps
-    its rows, with the reason in `failure`.
+    `first_release` is the quarter's first figure, and `released` the day it came out. A model that
+    fails at an origin keeps its rows, with the reason in `failure`. `resume` is a folder in which
+    finished spells outlive an interruption.
     """
+    if not forecasters:
+        raise RaggedEdgeError("A backtest needs a model. Give at least one.")
+    if exercise.release not in RELEASES:
+        raise unknown("release", exercise.release, RELEASES)
+    models = {name: as_forecaster(model, name) for name, model in forecasters.items()}
     outcomes = data.outcomes(exercise.target, exercise.release)
     if data.catalog[exercise.target].frequency != "Q":
         raise RaggedEdgeError(f"A backtest needs a quarterly target, and {exercise.target} is not.")
@@ -63,17 +85,15 @@ def backtest(
         )
     origins = range(quarters[0] - max(HORIZONS), quarters[-1] - min(HORIZONS) + 1)
     spells = [list(own) for _, own in groupby(origins, lambda month: month // SPELL_MONTHS)]
-    run = partial(_run_spell, data, forecasters, exercise, quarters)
-    done = run_tasks(run, spells, label="Backtest", workers=workers)
-    table = pd.DataFrame(
-        [row for spell in done for row in spell],
-        columns=["model", "origin", "month", *SUMMARY, "failure"],
-    )
+    run = partial(_run_spell, data, models, exercise, outcomes["actual"][quarters].to_dict())
+    done = run_tasks(run, spells, label="Backtest", workers=workers, resume=resume)
+    table = pd.DataFrame({key: np.concatenate([spell[key] for spell in done]) for key in done[0]})
     _require_forecasts(table, exercise)
     table["horizon"] = (table["month"] - table["origin"]).map(HORIZONS)
     table["period"] = [periods.label(month, "Q") for month in table["month"]]
     table["origin"] = periods.month_end(table["origin"].to_numpy()).astype(str)
-    table = table.join(outcomes, on="month")
+    first = data.outcomes(exercise.target, "first")["actual"]
+    table = table.join(outcomes.assign(first_release=first), on="month")
     order = {name: rank for rank, name in enumerate(forecasters)}
     table = table.sort_values("model", key=lambda names: names.map(order), kind="stable")
     return table[list(COLUMNS)].reset_index(drop=True)
@@ -83,27 +103,47 @@ def _run_spell(
     data: Dataset,
     forecasters: Mapping[str, Forecaster],
     exercise: Exercise,
-    quarters: list[int],
+    actuals: Mapping[int, float],
     origins: list[int],
-) -> list[tuple]:
+) -> dict[str, np.ndarray]:
     forecasters, target, rows = deepcopy(forecasters), exercise.target, []
     for origin in origins:
-        panel = data.cut(periods.end_of(origin), list(data.catalog), exercise.sample_start)
-        months = [month for month in quarters if month - origin in HORIZONS]
-        if months:
-            known = panel.aligned([target], months[0], months[-1])[0]
-            months = [month for month in months if np.isnan(known[month - months[0]])]
-        for name, forecaster in forecasters.items() if months else ():
-            try:
-                summary, failure = forecaster.forecast(panel, target, months).summary(), ""
-                if not np.isfinite(summary).all():
-                    raise ArithmeticError("the forecast is not a finite number")
-            except (ValueError, ArithmeticError) as error:
-                summary, failure = np.full((len(months), len(SUMMARY)), np.nan), str(error)
+        months = [month for month in actuals if month - origin in HORIZONS]
+        if not months:
+            continue
+        try:
+            panel = data.cut(periods.end_of(origin), list(data.catalog), exercise.sample_start)
+        except RaggedEdgeError as error:
+            raise RaggedEdgeError(f"At the origin {periods.end_of(origin)}: {error}") from None
+        known = panel.aligned([target], months[0], months[-1])[0]
+        wanted = {month: actuals[month] for month in months if np.isnan(known[month - months[0]])}
+        for name, forecaster in forecasters.items() if wanted else ():
+            numbers, failure = _attempt(forecaster, panel, target, wanted)
             rows += [
-                (name, origin, m, *own, failure) for m, own in zip(months, summary, strict=True)
+                (name, origin, m, failure, *own) for m, own in zip(wanted, numbers, strict=True)
             ]
-    return rows
+    kinds = {"model": str, "origin": int, "month": int, "failure": str}
+    return {
+        column: np.array([row[k] for row in rows], dtype=kinds.get(column, float))
+        for k, column in enumerate([*kinds, *NUMBERS])
+    }
+
+
+def _attempt(
+    forecaster: Forecaster, panel: Panel, target: str, actuals: Mapping[int, float]
+) -> tuple[Floats, str]:
+    """(months, NUMBERS), and the reason if the model failed."""
+    # Whatever one model does to its panel, the next must not see.
+    own = replace(panel, matrix=panel.matrix.copy())
+    try:
+        law = checked_forecast(forecaster, own, target, list(actuals))
+    except MemoryError:
+        raise  # The machine's fault, and results must not depend on the machine.
+    except Exception as error:
+        kind = "" if isinstance(error, RaggedEdgeError) else f"{type(error).__name__}: "
+        reason = " ".join(f"{kind}{error}".split()) or "No reason given."
+        return np.full((len(actuals), len(NUMBERS)), np.nan), reason
+    return np.hstack([law.summary(), density_scores(law, np.array(list(actuals.values())))]), ""
 
 
 def _require_forecasts(table: pd.DataFrame, exercise: Exercise) -> None:

@@ -47,5 +47,5 @@ def _half_mean_distance(means: Floats, stds: Floats, shares: Floats) -> float:
     for first in range(0, len(means), BLOCK):
         own = slice(first, first + BLOCK)
         pairs = _mean_absolute(means[own, None] - means, np.hypot(stds[own, None], stds))
-        total += shares[own] @ pairs @ shares
+        total += float(shares[own] @ pairs @ shares)
     return total / 2

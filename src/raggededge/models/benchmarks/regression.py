@@ -1,0 +1,96 @@
+"""Least squares and autoregressions on series with holes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from raggededge.core.compiled import Floats
+from raggededge.errors import RaggedEdgeError
+
+ROWS_A_COEFFICIENT = 3  # fewer rows than this shorten the lags
+WARM_UP = 8  # periods filtered before the ones that matter
+
+
+@dataclass(frozen=True)
+class Regression:
+    constant: float
+    slopes: Floats
+    squares: float  # of the residuals
+    rows: int
+
+    @classmethod
+    def of(cls, values: Floats, regressors: Floats) -> "Regression":
+        """From the rows of `regressors`, (rows, slopes), that have no hole."""
+        whole = ~np.isnan(values + regressors.sum(axis=1))
+        rows, size = int(whole.sum()), 1 + regressors.shape[1]
+        if rows <= size:
+            raise RaggedEdgeError(
+                f"{rows} values are too few for {size} coefficients. Start the sample earlier."
+            )
+        values, regressors = values[whole], regressors[whole]
+        centre = regressors.mean(axis=0)
+        slopes = np.linalg.lstsq(regressors - centre, values - values.mean(), rcond=1e-10)[0]
+        constant = values.mean() - centre @ slopes
+        residuals = values - constant - regressors @ slopes
+        return cls(constant, slopes, residuals @ residuals, rows)
+
+    @property
+    def variance(self) -> float:
+        return self.squares / (self.rows - 1 - len(self.slopes))
+
+    @property
+    def forecast_variance(self) -> float:
+        """Akaike's final prediction error, which adds the coefficients' own uncertainty."""
+        return self.variance * (1 + (1 + len(self.slopes)) / self.rows)
+
+
+def take(values: Floats, positions: np.ndarray) -> Floats:
+    """NaN outside the series."""
+    inside = (positions >= 0) & (positions < len(values))
+    return np.where(inside, values[np.where(inside, positions, 0)], np.nan)
+
+
+def affordable(values: Floats, regressors: Floats) -> int:
+    """How many of the leading regressors the sample can carry."""
+    rows = (~np.isnan(values[:, None] + regressors.cumsum(axis=1))).sum(axis=0)
+    return int((rows >= ROWS_A_COEFFICIENT * (2 + np.arange(len(rows)))).sum())
+
+
+def autoregression(values: Floats, lags: int, criterion: str | None) -> Regression:
+    """With `lags` lags, or with up to as many, as "aic" or "bic" chooses on a common sample."""
+    past = take(values, np.arange(len(values))[:, None] - np.arange(1, lags + 1))
+    order = affordable(values, past)
+    if criterion and order:
+        table = np.column_stack([np.ones(len(values)), past[:, :order], values])
+        table = table[~np.isnan(table).any(axis=1)]
+        # One QR factorisation holds the residual sum of squares of every order.
+        squares = np.cumsum(np.asarray(np.linalg.qr(table, mode="r"))[:0:-1, -1] ** 2)[::-1]
+        price = 2 if criterion == "aic" else np.log(len(table))
+        order = int(np.argmin(len(table) * np.log(squares + 1e-300) + price * np.arange(order + 1)))
+    return Regression.of(values, past[:, :order])
+
+
+def project(
+    model: Regression, values: Floats, weights: Floats, positions: np.ndarray
+) -> tuple[Floats, Floats]:
+    """Mean and variance of the weighted sums that end at `positions`, by a Kalman filter.
+
+    `weights` start with the position's own. Known values enter as they are.
+    """
+    size = max(len(model.slopes), len(weights))
+    step, reading = np.eye(size, k=-1), np.zeros(size)
+    step[0, : len(model.slopes)], reading[: len(weights)] = model.slopes, weights
+    seen = np.flatnonzero(~np.isnan(values))
+    mean, cov = np.full(size, values[seen].mean()), np.eye(size) * values[seen].var()
+    times = np.arange(min(positions.min(), seen[-1]) - size - WARM_UP, positions.max() + 1)
+    sums, shock = np.empty((len(times), 2)), model.variance
+    for k, value in enumerate(take(values, times)):
+        mean, cov = step @ mean, step @ cov @ step.T
+        mean[0] += model.constant
+        cov[0, 0] += shock
+        if not np.isnan(value) and cov[0, 0] > 0:
+            gain = cov[0] / cov[0, 0]
+            mean, cov = mean + gain * (value - mean[0]), cov - gain[:, None] * cov[0]
+        sums[k] = reading @ mean, reading @ cov @ reading
+    means, variances = sums[positions - times[0]].T
+    return means, np.maximum(variances, 0)

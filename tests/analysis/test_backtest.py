@@ -1,0 +1,99 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from raggededge import RaggedEdgeError
+from raggededge.analysis.backtest import Exercise, backtest
+from raggededge.data import periods
+from raggededge.data.dataset import Dataset
+from raggededge.models.benchmarks import BENCHMARKS
+from raggededge.models.predictive import SUMMARY, Predictive
+from raggededge.models.selection import RULES, select
+
+CRISIS = Exercise("gdp", "2008Q3", "2009Q1", "1990-01")
+MEAN = {"mean": BENCHMARKS["mean"]}
+
+
+@pytest.fixture(scope="module")
+def data(sample):
+    return sample.subset(sample.members("medium"))
+
+
+def rewritten_after(data, day):
+    """Every value that the catalog's lags publish after `day` is changed."""
+    rows = data.observations.copy()
+    ends, _ = periods.ends_and_spans(rows["period"])
+    lags = rows["series"].astype(str).map(lambda name: int(data.catalog[name].lag)).to_numpy()
+    later = periods.month_of(ends) + lags > periods.last_month(day)
+    rows.loc[later, "value"] *= np.random.default_rng(0).uniform(0.5, 2, later.sum())
+    return Dataset(data.catalog, rows)
+
+
+@pytest.mark.parametrize("day", ["2008-09-30", "2008-10-31", "2008-11-30"])
+def test_no_benchmark_looks_ahead(data, day):
+    true, changed = (backtest(d, BENCHMARKS, CRISIS, 1) for d in (data, rewritten_after(data, day)))
+    before, forecast = true["origin"] <= day, list(SUMMARY)
+    assert (true["failure"] == "").all()
+    pd.testing.assert_frame_equal(
+        true.loc[before, forecast], changed.loc[before, forecast], check_exact=True
+    )
+    assert (true["mean"] != changed["mean"]).groupby(true["model"]).any().all()
+
+
+@pytest.mark.parametrize("how", RULES)
+def test_selection_does_not_look_ahead(data, how):
+    def chosen(as_of):
+        both = (data, rewritten_after(data, "2005-01-31"))
+        return [select(d.panel(as_of, start="1990-01"), "gdp", how, 8) for d in both]
+
+    (then, changed_then), (later, changed_later) = chosen("2005-01-31"), chosen("2019-12-31")
+    assert then == changed_then
+    assert later != changed_later
+
+
+def test_a_function_joins_and_is_scored_without_seeing_its_quarter(data):
+    def own(frame, target, quarter):
+        assert frame[target].last_valid_index() < quarter.asfreq("M", "start")
+        return quarter.quarter, 2.0
+
+    table = backtest(data, {"own": own}, CRISIS, 1)
+    law = stats.norm(table["period"].str[-1].astype(int), 2)
+    assert len(table) == 3 * 7
+    assert table["pit"].to_numpy() == pytest.approx(law.cdf(table["actual"]))
+    assert table["log_score"].to_numpy() == pytest.approx(law.logpdf(table["actual"]))
+    assert table["first_release"].equals(table["actual"])
+
+
+@pytest.mark.parametrize(
+    ("fault", "reason"),
+    [
+        (lambda n: {}["pmi"], "KeyError: 'pmi'"),
+        (lambda n: next(iter(())), "StopIteration"),
+        (lambda n: None, "must return a Predictive"),
+        (lambda n: Predictive.equal(np.ones(n + 1), np.ones(n + 1)), "periods asked for"),
+        (lambda n: Predictive.equal(np.full(n, np.nan), np.ones(n)), "not a finite number"),
+        (lambda n: Predictive.equal(np.ones(n), -np.ones(n)), "negative std"),
+    ],
+)
+def test_a_failure_is_recorded_and_harms_no_other_model(data, fault, reason):
+    class Faulty:
+        def forecast(self, panel, target, months):
+            panel.matrix[:] = 0
+            if panel.as_of.month == 10:
+                return fault(len(months))
+            return Predictive.equal(np.ones(len(months)), np.ones(len(months)))
+
+    data = data.subset(["gdp"])
+    table = backtest(data, {"faulty": Faulty, **MEAN}, CRISIS, 1)
+    failed = table[table["failure"] != ""]
+    assert list(failed["origin"]) == ["2008-10-31"] * 3
+    assert failed["failure"].str.contains(reason).all()
+    assert failed[["mean", "crps"]].isna().all(axis=None)
+    others = table[table["model"] == "mean"].reset_index(drop=True)
+    pd.testing.assert_frame_equal(others, backtest(data, MEAN, CRISIS, 1))
+
+
+def test_a_model_that_always_fails_is_refused_with_its_reason(data):
+    with pytest.raises(RaggedEdgeError, match=r"'own' failed at every origin.*\(mean, std\)"):
+        backtest(data, {"own": lambda frame, target, quarter: 0.5}, CRISIS, 1)
