@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from raggededge.analysis.backtest import NUMBERS
+from raggededge.analysis.density import density_scores
 from raggededge.core.compiled import Floats
 from raggededge.data import periods
 from raggededge.data.panel import Panel
@@ -58,8 +60,9 @@ def pool_forecasts(forecasts: pd.DataFrame, members: Sequence[str], rule: str) -
     weights = member_weights(forecasts, members, rule, origins)[:, back]
     usable = ~np.isnan(means).all(axis=0)
     law = combine(means[:, usable], stds[:, usable], weights[:, usable])
-    rows[list(SUMMARY)] = np.nan
-    rows.loc[usable, list(SUMMARY)] = law.summary()
+    scores = density_scores(law, rows["actual"].to_numpy()[usable])
+    rows[list(NUMBERS)] = np.nan
+    rows.loc[usable, list(NUMBERS)] = np.hstack([law.summary(), scores])
     rows["failure"] = np.where(usable, "", "Every member failed.")
     return rows
 

@@ -1,4 +1,4 @@
-"""Series that measure today's expectation of a later month, and so load through powers of the VAR."""
+"""Series that measure an expectation of a later month, and so load through powers of the VAR."""
 
 from dataclasses import dataclass
 

@@ -11,3 +11,4 @@ class Run:
     quick: bool  # False for the published numbers of replications
     out: Path
     folder: Path | None = None  # a dataset folder for empirical work; None for the bundled one
+    replications: int | None = None  # in place of the profile's, where an experiment takes it

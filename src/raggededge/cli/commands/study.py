@@ -14,6 +14,9 @@ def command(
         Literal["quick", "paper"], typer.Option(help="How many replications.")
     ] = "quick",
     folder: Annotated[Path | None, typer.Option(help="Dataset folder for empirical work.")] = None,
+    replications: Annotated[
+        int | None, typer.Option(min=2, help="For adaptive-em's simulations, in place of 500.")
+    ] = None,
 ) -> None:
     """Reproduce part of a paper. The pipeline in studies/ calls this."""
     from raggededge import studies
@@ -25,4 +28,4 @@ def command(
     parts = import_module(f"{studies.__name__}.{paper.replace('-', '_')}").PARTS
     if part not in parts:
         raise unknown("part", part, parts)
-    parts[part](studies.Run(profile == "quick", out, folder))
+    parts[part](studies.Run(profile == "quick", out, folder, replications))

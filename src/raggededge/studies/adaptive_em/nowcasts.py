@@ -1,0 +1,164 @@
+"""The empirical part: Tables 3, 4, D.1 and D.2, and Figures 5, C.1, C.2, D.1 and D.2."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from raggededge.analysis.backtest import Exercise, backtest
+from raggededge.analysis.scores import score
+from raggededge.data import periods
+from raggededge.data.dataset import Dataset
+from raggededge.data.panel import Panel
+from raggededge.models.benchmarks import BENCHMARKS
+from raggededge.models.dfm import DFM
+from raggededge.models.predictive import Predictive
+from raggededge.models.recipe import Recipe, Refitting
+from raggededge.parallel import run_tasks
+from raggededge.report.style import figure, save_png
+from raggededge.sources.folder import load, sample
+from raggededge.studies import Run
+from raggededge.tables import write_csv
+
+TARGET, START = "gdp", "1991-01"
+SAMPLES = {"before-pandemic": ("2006Q1", "2019Q4"), "with-pandemic": ("2006Q1", "2022Q3")}
+ITERATIONS = {"small": 1000, "medium": 500, "large": 100}
+TOLERANCES = (1e-4, 1e-5, 1e-6)
+# The paper does not state its number of factors. Two is what the default pool starts from.
+MODEL = DFM(2)
+
+
+def _recipe(size: str, method: str, **options: object) -> Recipe:
+    fixed = {"tol": 0, "max_iter": ITERATIONS[size]} if "em" in method else {}
+    return Recipe(MODEL, method, fixed | options, size)
+
+
+TABLES: dict[str, dict[str, Recipe]] = {
+    "table-3": {
+        f"{s} {m}": _recipe(s, m) for s in ITERATIONS for m in ("two-step", "em", "aem", "ml")
+    },
+    "table-4": {f"{s} {m}": _recipe(s, m, kappa=1e-2) for s in ITERATIONS for m in ("em", "aem")},
+    "table-d1": {
+        f"small {m} tol={tol:g}": _recipe("small", m, tol=tol)
+        for tol in TOLERANCES
+        for m in ("em", "aem")
+    },
+    "table-d2": {f"{s} em fixed loadings": _recipe(s, "em", fix_loadings=True) for s in ITERATIONS},
+}
+
+
+@dataclass(frozen=True)
+class ColdStart:
+    """As in the paper, every origin starts from its own two-step estimate."""
+
+    recipe: Recipe
+
+    def forecast(self, panel: Panel, target: str, months: list[int]) -> Predictive:
+        return Refitting(self.recipe).forecast(panel, target, months)
+
+
+def compare(table: str, run: Run) -> None:
+    data, recipes = _data(run), TABLES[table]
+    samples = {"before-pandemic": ("2019Q3", "2019Q4")} if run.quick else SAMPLES
+    if run.quick:
+        recipes = {name: _shortened(recipe, 3) for name, recipe in recipes.items()}
+    first, last = list(samples.values())[-1]
+    models = {name: ColdStart(recipe) for name, recipe in recipes.items()}
+    benchmarks = {name: BENCHMARKS[name] for name in ("ar1", "mean")}
+    exercise = Exercise(TARGET, first, last, START)
+    forecasts = backtest(data, {**models, **benchmarks}, exercise, resume=run.out / ".parts")
+    ours = score(forecasts, samples)[["sample", "model", "horizon", "relative_rmsfe"]]
+    published = pd.read_csv(Path(__file__).with_name("published-nowcasts.csv"))
+    published = published[published["table"] == table].drop(columns="table")
+    both = ours.rename(columns={"relative_rmsfe": "value"}).merge(published, "left")
+    write_csv(both, run.out / f"{table}.csv", digits=3)
+    if table == "table-3":
+        _draw_error_differences(forecasts, run.out / "figure-d2.png")
+    if table == "table-d1":
+        _draw_iterations(data, recipes, sorted(set(forecasts["origin"]))[::3], run.out)
+
+
+def likelihood_paths(run: Run) -> None:
+    """Figures 5, C.1 and C.2: the likelihood by iteration, on the whole sample."""
+    panel = _data(run).panel("2023-01", start=START)
+    plain, frozen = {"EM": ("em", {}), "adaptive EM": ("aem", {})}, ("em", {"fix_loadings": True})
+    figures = {
+        "5": (1000, (1e-4, 1e-2), plain),
+        "c1": (10_000, (1e-4,), plain),
+        "c2": (100, (1e-4,), {**plain, "EM, loadings fixed": frozen}),
+    }
+    rows = []
+    for name, (iterations, kappas, methods) in figures.items():
+        iterations = 10 if run.quick else iterations
+        recipes = {
+            (size, kappa, label): _shortened(
+                _recipe(size, method, kappa=kappa, **extra), iterations
+            )
+            for size in ITERATIONS
+            for kappa in kappas
+            for label, (method, extra) in methods.items()
+        }
+        paths = run_tasks(partial(_history, panel), list(recipes.values()), label=f"figure {name}")
+        with figure(9, 3) as drawn:
+            panels = dict(zip(ITERATIONS, drawn.subplots(1, 3), strict=True))
+            for (size, kappa, label), path in zip(recipes, paths, strict=True):
+                panels[size].plot(
+                    np.arange(1, len(path)), path[1:], label=f"{label}, κ = {kappa:g}"
+                )
+                panels[size].set(title=size, xlabel="Iteration")
+                rows.append((name, size, kappa, label, len(path) - 1, path[-1]))
+            panels["small"].set_ylabel("Log-likelihood")
+            panels["small"].legend()
+            save_png(drawn, run.out / f"figure-{name}.png")
+    columns = ["figure", "set", "kappa", "method", "iterations", "loglik"]
+    write_csv(pd.DataFrame(rows, columns=columns), run.out / "likelihood.csv", digits=7)
+
+
+def _data(run: Run) -> Dataset:
+    return sample() if run.folder is None else load(run.folder)
+
+
+def _shortened(recipe: Recipe, iterations: int) -> Recipe:
+    if recipe.method == "two-step":
+        return recipe
+    return replace(recipe, options={**recipe.options, "max_iter": iterations})
+
+
+def _history(panel: Panel, recipe: Recipe) -> np.ndarray:
+    return recipe.fit(panel, TARGET).history
+
+
+def _iterations(data: Dataset, recipes: Mapping[str, Recipe], origin: str) -> list[int]:
+    panel = data.panel(origin, "small", START)
+    return [recipe.fit(panel, TARGET).iterations for recipe in recipes.values()]
+
+
+def _draw_iterations(
+    data: Dataset, recipes: Mapping[str, Recipe], origins: list[str], out: Path
+) -> None:
+    counts = np.array(run_tasks(partial(_iterations, data, recipes), origins, label="figure d1"))
+    with figure(8, 3.2) as drawn:
+        axes = drawn.subplots()
+        for name, own in zip(recipes, counts.T, strict=True):
+            axes.plot(pd.to_datetime(origins), own, label=name.removeprefix("small "))
+        axes.set(ylabel="Iterations to convergence", yscale="log")
+        axes.yaxis.set_major_formatter("{x:g}")
+        drawn.legend(loc="outside right")
+        save_png(drawn, out / "figure-d1.png")
+
+
+def _draw_error_differences(forecasts: pd.DataFrame, path: Path) -> None:
+    squared = forecasts.assign(squared=(forecasts["mean"] - forecasts["actual"]) ** 2)
+    summed = squared.pivot_table("squared", "period", "model", aggfunc="mean").cumsum()
+    dates = [periods.last_day(period) for period in summed.index]
+    with figure(7, 3.2) as drawn:
+        axes = drawn.subplots()
+        for size in ITERATIONS:
+            axes.plot(dates, summed[f"{size} aem"] - summed[f"{size} em"], label=size)
+        axes.set(ylabel="Cumulative squared error, adaptive EM less EM", yscale="symlog")
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.legend()
+        save_png(drawn, path)

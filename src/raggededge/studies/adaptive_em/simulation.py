@@ -1,0 +1,134 @@
+"""One replication of the paper's Monte Carlo experiment."""
+
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import toeplitz
+from scipy.optimize import linear_sum_assignment
+
+from raggededge.core.compiled import Floats, one_blas_thread
+from raggededge.core.predict import common_component, expect
+from raggededge.core.smoother import Smoothed
+from raggededge.data.catalog import Entry
+from raggededge.data.panel import Panel
+from raggededge.models.dfm import DFM
+from raggededge.models.estimators import em, two_step
+from raggededge.models.problem import Problem
+from raggededge.models.scaling import Scaling
+
+STATISTICS = (
+    "loadings_rmse", "persistence_rmse", "idio_ar_rmse", "idio_var_rmse", "factor_r2", "idio_r2",
+)  # fmt: skip
+# The paper's three from its own start, then the estimators as users get them.
+METHODS = ("two-step", "em", "aem", "two-step-scaled", "em-scaled", "aem-scaled", "ml")
+CHECKPOINTS = 20
+FLOOR = 1e-6
+
+
+@dataclass(frozen=True)
+class Design:
+    months: int
+    series: int
+    factors: int = 1
+    persistence: float = 0.7
+    idio_ar: float = 0.5
+    cross_correlation: float = 0.0
+    missing: float = 0.0
+    kappa: float = 1e-4
+    iterations: int = 1000
+
+
+@dataclass(frozen=True)
+class Truth:
+    design: Design
+    loadings: Floats
+    idio_var: Floats
+    factors: Floats  # (months, factors)
+    errors: Floats  # (months, series)
+
+    def statistics(self, found: Smoothed, units: Floats | None = None) -> Floats:
+        """STATISTICS of an estimate with unit shocks, whose series were divided by `units`."""
+        system = found.system
+        units = np.ones(self.design.series) if units is None else units
+        cross = self.factors.T @ (found.means / found.means.std(axis=0))
+        true, own = linear_sum_assignment(-np.abs(cross))
+        loadings = units[:, None] * system.loadings[:, own] * np.sign(cross[true, own])
+        misses = (
+            loadings - self.loadings,
+            np.diag(system.transition) - self.design.persistence,
+            system.idio_ar - self.design.idio_ar,
+            system.idio_var * units**2 - self.idio_var,
+        )
+        errors = (expect(found) - common_component(found)).T
+        fits = _trace_r2(self.factors, found.means), _trace_r2(self.errors, errors)
+        return np.array([*(np.sqrt(np.mean(miss**2)) for miss in misses), *fits])
+
+
+def replicate(task: tuple[Design, int, bool]) -> tuple[Floats, Floats]:
+    """(METHODS, STATISTICS), and the paths of EM and adaptive EM: (2, checkpoints, STATISTICS)."""
+    design, seed, scaled_too = task
+    truth, panel = _draw(design, np.random.default_rng([seed, design.months, design.series]))
+    with one_blas_thread():
+        start, paths = _from_the_papers_start(truth, panel)
+        rows = [start, *paths[:, -1]]
+        for method in ("two-step", "em", "aem", "ml"):
+            rows.append(_as_users_get_it(truth, panel, method) if scaled_too else start * np.nan)
+    return np.array(rows), paths
+
+
+def _draw(design: Design, rng: np.random.Generator) -> tuple[Truth, Panel]:
+    def autoregression(coefficient: float, shocks: Floats) -> Floats:
+        shocks[0] /= np.sqrt(1 - coefficient**2)
+        return np.tril(toeplitz(coefficient ** np.arange(len(shocks)))) @ shocks
+
+    loadings = rng.standard_normal((design.series, design.factors))
+    share = rng.uniform(0.1, 0.9, design.series)
+    variance = share / (1 - share) * (loadings**2).sum(axis=1) / (1 - design.persistence**2)
+    variance *= 1 - design.idio_ar**2
+    root = np.linalg.cholesky(toeplitz(design.cross_correlation ** np.arange(design.series)))
+    steps = rng.standard_normal((design.months, design.series)) @ root.T * np.sqrt(variance)
+    errors = autoregression(design.idio_ar, steps)
+    factors = autoregression(
+        design.persistence, rng.standard_normal((design.months, design.factors))
+    )
+    values = loadings @ factors.T + errors.T
+    values[rng.random(values.shape) < design.missing] = np.nan
+    entries = tuple(Entry(f"y{i}", "M") for i in range(design.series))
+    truth = Truth(design, loadings, variance, factors, errors)
+    return truth, Panel(entries, values, 0, pd.Timestamp(0))
+
+
+def _from_the_papers_start(truth: Truth, panel: Panel) -> tuple[Floats, Floats]:
+    """Unit-length eigenvectors of the raw data as loadings, yet shocks held at unit variance."""
+    design, model = truth.design, DFM(truth.design.factors)
+    raw = Scaling(np.zeros(design.series), np.ones(design.series), np.zeros((design.series, 1)))
+    problem = Problem(model, panel, raw, model.restrictions(panel))
+    filled = np.nan_to_num(panel.matrix)
+    components = filled.T @ np.linalg.eigh(filled @ filled.T)[1][:, : -design.factors - 1 : -1]
+    start = two_step.regress(problem, components, FLOOR)._replace(shock_cov=np.eye(design.factors))
+    smoother, paths = problem.smoother(), []
+    for kind in (em.Options, em.AdaptiveOptions):
+        options = kind(kappa=design.kappa, fix_shock_cov=True, min_variance=FLOOR)
+        steps = em.steps(problem, smoother, start, options)
+        checked = islice(steps, 0, design.iterations + 1, design.iterations // CHECKPOINTS)
+        paths.append([truth.statistics(now) for now, _, _ in checked])
+    return truth.statistics(smoother.run(start)), np.array(paths)
+
+
+def _as_users_get_it(truth: Truth, panel: Panel, method: str) -> Floats:
+    """Standardised data, a start to scale, and the default stopping rule."""
+    design = truth.design
+    noisy = {"kappa": design.kappa, "max_iter": design.iterations} if "em" in method else {}
+    fit = DFM(design.factors).fit(panel, method, start=None, **noisy)
+    system = fit.problem.free.normalised(fit.estimate.system)
+    found = fit.problem.smoother().run(system, noisy.get("kappa", 0.0))
+    # Standardising removes the sample means, so the truth is compared without them too.
+    factors, errors = (part - part.mean(axis=0) for part in (truth.factors, truth.errors))
+    return replace(truth, factors=factors, errors=errors).statistics(found, fit.problem.scaling.std)
+
+
+def _trace_r2(true: Floats, found: Floats) -> float:
+    fitted = found @ np.linalg.lstsq(found, true)[0]
+    return float((true * fitted).sum() / (true**2).sum())

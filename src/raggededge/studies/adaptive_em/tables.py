@@ -1,0 +1,83 @@
+"""Tables 1, 2 and A.1 to A.4, and Figures 1 to 4."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from raggededge.core.compiled import Floats
+from raggededge.parallel import run_tasks
+from raggededge.report.style import figure, save_png
+from raggededge.studies import Run
+from raggededge.studies.adaptive_em.simulation import METHODS, STATISTICS, Design, replicate
+from raggededge.tables import write_csv
+
+SIZES = [Design(months, series) for months in (50, 100) for series in (10, 20, 50)]
+TABLES = {
+    "table-1": SIZES,
+    "table-2": [Design(50, 10, kappa=float(f"1e{power}")) for power in range(-6, 2)],
+    "table-a1": [replace(design, cross_correlation=0.5) for design in SIZES],
+    "table-a2": [replace(design, persistence=0.9) for design in SIZES],
+    # The notes under these two say ϕ = 0.9, as does the one under Table 2, which is a misprint.
+    "table-a3": [replace(design, idio_ar=0.0) for design in SIZES],
+    "table-a4": [replace(design, missing=0.25) for design in SIZES],
+    "table-large": [Design(months, 200) for months in (50, 100)],
+}
+REPLICATIONS = 500
+FEWER = 50  # for N = 200, and for the rows that the paper does not have
+FIGURES = {"table-1": (1, 2), "table-2": (3, 4)}
+
+
+def simulate(table: str, run: Run) -> None:
+    designs = [replace(d, iterations=60) if run.quick else d for d in TABLES[table]]
+    count = run.replications or (2 if run.quick else FEWER if "large" in table else REPLICATIONS)
+    tasks = [(design, seed, seed < FEWER) for design in designs for seed in range(count)]
+    done = run_tasks(replicate, tasks, label=table, resume=run.out / ".parts")
+    finals, paths = (np.array(part) for part in zip(*done, strict=True))
+    by_design = finals.reshape(len(designs), count, *finals.shape[1:])
+    write_csv(_summary(table, designs, by_design), run.out / f"{table}.csv", digits=3)
+    mean_paths = paths.reshape(len(designs), count, *paths.shape[1:]).mean(axis=1)
+    shown = [k for k, d in enumerate(designs) if d.kappa in (1e-4, 1e-2)]
+    for number, statistic in zip(
+        FIGURES.get(table, ()), ("loadings_rmse", "factor_r2"), strict=False
+    ):
+        column = STATISTICS.index(statistic)
+        starts = by_design[shown, :, 0, column].mean(axis=1)
+        curves = mean_paths[shown, :, :, column]
+        path = run.out / f"figure-{number}.png"
+        _draw([designs[k] for k in shown], starts, curves, statistic, path)
+
+
+def _summary(table: str, designs: list[Design], results: Floats) -> pd.DataFrame:
+    rows = []
+    for design, own in zip(designs, results, strict=True):
+        for column, statistic in enumerate(STATISTICS):
+            for row, method in enumerate(METHODS):
+                values = pd.Series(own[:, row, column]).dropna()
+                cell = (design.months, design.series, design.kappa, statistic, method)
+                rows.append((*cell, values.mean(), values.sem(), len(values)))
+    keys = ["T", "N", "kappa", "statistic", "method"]
+    ours = pd.DataFrame(rows, columns=[*keys, "value", "error", "replications"])
+    published = pd.read_csv(Path(__file__).with_name("published-simulations.csv"))
+    both = ours.merge(published[published["table"] == table], "left", keys)
+    order = ["T", "N", "statistic", "method", "value", "error", "published", "replications"]
+    return both[["kappa", *order] if table == "table-2" else order]
+
+
+def _draw(designs: list[Design], starts: Floats, curves: Floats, name: str, path: Path) -> None:
+    rows = 1 + (len(designs) > 3)
+    with figure(8, 0.6 + 2.3 * rows) as drawn:
+        panels = drawn.subplots(rows, len(designs) // rows, sharey=True, squeeze=False).ravel()
+        for axes, design, start, (plain, adaptive) in zip(
+            panels, designs, starts, curves, strict=True
+        ):
+            iterations = np.linspace(0, design.iterations, len(plain))
+            axes.plot(iterations, adaptive, label="adaptive EM")
+            axes.plot(iterations, plain, label="EM")
+            axes.axhline(start, color="black", linestyle=":", label="two-step")
+            axes.set_title(f"T = {design.months}, N = {design.series}, κ = {design.kappa:g}")
+        panels[0].legend()
+        drawn.supxlabel("Iteration")
+        drawn.supylabel({"loadings_rmse": "RMSE of the loadings", "factor_r2": "Trace R²"}[name])
+        save_png(drawn, path)
