@@ -111,6 +111,8 @@ stages:
     outs:
       - data/derived/forecasts.csv
       - reports/scores.csv: {cache: false}
+      - reports/confidence-set.csv: {cache: false}
+      - reports/plots/cumulative-errors.csv: {cache: false}
     metrics:
       - reports/metrics/accuracy.json: {cache: false}
     plots:

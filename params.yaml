@@ -46,7 +46,7 @@ backtest:
   release: latest  # or first
 
 evaluate:
-  benchmarks: [mean, ar1]
+  benchmarks: [mean, ar1, ar-bic, random-walk, bridge, midas]
   samples:
     before-pandemic: [2000Q1, 2019Q4]
     with-pandemic: [2000Q1, 2040Q4]

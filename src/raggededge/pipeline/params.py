@@ -102,7 +102,7 @@ def _check_names(params: Params) -> None:
         if name not in params.models:
             raise RaggedEdgeError(f"params.yaml: {unknown('model', name, params.models)}")
     for name in params.evaluate.benchmarks:
-        if name not in BENCHMARKS:
+        if name not in BENCHMARKS and ":" not in name:
             raise RaggedEdgeError(f"params.yaml: {unknown('benchmark', name, BENCHMARKS)}")
 
 

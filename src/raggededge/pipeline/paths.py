@@ -16,6 +16,7 @@ WARNINGS = REPORTS / "data-warnings.csv"
 NOWCAST = REPORTS / "nowcast.csv"
 WEIGHTS = REPORTS / "pool-weights.csv"
 SCORES = REPORTS / "scores.csv"
+CONFIDENCE_SET = REPORTS / "confidence-set.csv"
 REPORT = REPORTS / "report.html"
 
 

@@ -1,7 +1,7 @@
 """Forecast with the benchmarks at every past origin."""
 
 from raggededge.analysis.backtest import backtest
-from raggededge.models.benchmarks import BENCHMARKS
+from raggededge.models.benchmarks import find_benchmark
 from raggededge.pipeline import paths
 from raggededge.pipeline.params import Params
 from raggededge.sources.folder import load
@@ -9,5 +9,5 @@ from raggededge.tables import write_csv
 
 
 def run(params: Params) -> None:
-    chosen = {name: BENCHMARKS[name] for name in ["mean", *params.evaluate.benchmarks]}
+    chosen = {name: find_benchmark(name) for name in ["mean", *params.evaluate.benchmarks]}
     write_csv(backtest(load(paths.DATASET), chosen, params.exercise), paths.BENCHMARKS)

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from raggededge.analysis import pool
+from raggededge.analysis.comparisons import confidence_set, cumulative_differences
 from raggededge.analysis.scores import score
 from raggededge.pipeline import paths, results
 from raggededge.pipeline.params import Params
@@ -12,15 +13,19 @@ from raggededge.tables import read_csv, write_csv, write_json
 def run(params: Params) -> None:
     models = results.backtests(params.models)
     pooled = pool.pool_forecasts(models, params.pool.members, params.pool.weights)
-    forecasts = pd.concat([pooled, models, read_csv(paths.BENCHMARKS, results.TEXT)])
+    benchmarks = read_csv(paths.BENCHMARKS, results.TEXT)
+    forecasts = pd.concat([pooled, models, benchmarks], ignore_index=True)
     write_csv(forecasts, paths.FORECASTS)
     samples = params.evaluate.samples or {"all": (params.backtest.start, params.backtest.end)}
-    scores = score(forecasts.reset_index(drop=True), samples)
+    scores = score(forecasts, samples)
     write_csv(scores, paths.SCORES, digits=4)
     average = scores[scores["horizon"] == "average"].set_index("model")
     relative = {
         name: own.round(4).to_dict() for name, own in average.groupby("sample")["relative_rmsfe"]
     }
     write_json({"relative_rmsfe": relative}, paths.metrics("accuracy"))
+    write_csv(confidence_set(forecasts, samples), paths.CONFIDENCE_SET, digits=3)
+    gains = cumulative_differences(pd.concat([pooled, benchmarks[benchmarks["model"] == "mean"]]))
+    write_csv(gains, paths.plot("cumulative-errors"), digits=4)
     track = pooled[pooled["horizon"] == "Q(0)M3"][["origin", "period", "mean", "actual"]]
     write_csv(track, paths.plot("track-record"))
