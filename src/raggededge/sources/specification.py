@@ -35,7 +35,7 @@ def catalog_from(paths: Iterable[Path]) -> pd.DataFrame:
         with about(path.name):
             rows |= {row["series"]: row for row in found if row["series"] not in rows}
     parse_catalog(rows.values())
-    catalog = pd.DataFrame(list(rows.values()), columns=COLUMNS).fillna("")
+    catalog = pd.DataFrame(list(rows.values()), columns=COLUMNS, dtype=object).fillna("")
     return catalog.loc[:, (catalog != "").any()]
 
 

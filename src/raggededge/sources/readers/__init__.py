@@ -9,6 +9,7 @@ from raggededge.errors import RaggedEdgeError, RaggedEdgeWarning
 from raggededge.sources.readers import limits
 from raggededge.sources.readers.cells import name_of
 from raggededge.sources.readers.kinds import about, first_grid, read_rows
+from raggededge.sources.readers.layout import TOP
 from raggededge.sources.readers.options import Options
 from raggededge.sources.readers.rows import as_frame, conflicts
 
@@ -54,6 +55,8 @@ def read_table(content: bytes, name: str) -> pd.DataFrame:
         rows = [texts for row in grid.cells if any(texts := [name_of(cell) for cell in row])]
         # A title above the header fills one cell.
         start = next((k for k, row in enumerate(rows) if sum(map(bool, row)) > 1), 0)
+        named = (k for k, row in enumerate(rows[:TOP]) if "series" in map(str.lower, row))
+        start = next((k for k in named if k >= start), start)
         if not rows:
             return pd.DataFrame()
         header = rows[start]

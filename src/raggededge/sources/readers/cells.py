@@ -19,9 +19,9 @@ PERIOD_WORDS = (
         "ref_date",
         "obs_date",
     ),
-    *("datum", "fecha", "data", "periode", "période", "periodo", "zeit", "zeitraum", "datetime"),
+    *("datum", "fecha", "periode", "période", "periodo", "zeit", "zeitraum", "datetime"),
     *("timestamp", "time", "day", "week", "month", "monat", "mois", "quarter", "quartal"),
-    *("trimestre", "year", "jahr", "année"),
+    *("trimestre", "year", "jahr", "année", "data"),
 )
 VALUE_WORDS = ("obs_value", "value", "values", "wert", "valeur", "valor", "valore", "observation")
 SERIES_WORDS = (
@@ -59,6 +59,10 @@ def word_of(cell: object) -> str:
 
 def find(words: list[str], choices: tuple[str, ...]) -> int | None:
     return next((words.index(choice) for choice in choices if choice in words), None)
+
+
+def is_total(cell: object) -> bool:
+    return bool(re.match(r"(grand_)?total|sum|average|mean|gesamt", word_of(cell)))
 
 
 def is_remark(word: str) -> bool:

@@ -49,7 +49,7 @@ _PIECES = {
 _FORMS = [
     re.compile("".join(_PIECES.get(letter, letter) for letter in form))
     for form in (
-        *("Y[-/.]M[-/.]D", "Y_m_M(?:_d?D)?", "Y[-/:]M", r"Y[. ](?P<month>\d\d)", "Y(?:_a1?)?"),
+        *("Y[-/.]M[-/.]D", "Y_m_M(?:_d?D)?", "Y[-/:]M", r"Y[. ](?P<month>\d\d)", r"Y(?:_a1?|\.0)?"),
         *("Z_[qtk]_Q", "[qtk]Q_Z", "Q_(?:q|quarter|quartal)_Z", "Y_Qq", "Y_R", "R_Y"),
         r"(?P<either>)D(?P<mark>[-/.]) ?M(?P=mark) ?Z",
         *("M[-/.]Y", "mM_Y", "Y_N(?:_D)?", "N_Z", "D_N_Z", "N_D[-/, ]+Z"),

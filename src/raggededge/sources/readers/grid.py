@@ -21,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 # What Western European text does not hold: the sign of another code page read as cp1252.
 _NOT_WESTERN = re.compile(r"[\ufffdðþýÐÞÝ¹¼¾¿¡¤¥¦¨¯¸ƒˆ˜]|[À-ÿ]{4}|[³£][a-z]")
 
@@ -53,7 +54,7 @@ def decode(content: bytes, encoding: str, name: str) -> str:
             ) from None
         text = _in_code_page(content, name)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text:
+    if "\0" in text and "\0" in (text := re.sub(r'(?<!\0)\0(?=[,;\t"\r\n])', "", text)):
         raise RaggedEdgeError("It is not a kind of file that can be read. Save it as CSV or xlsx.")
     return text
 
@@ -102,6 +103,12 @@ def sheets(content: bytes, only: str) -> Iterator[tuple[str, Grid]]:
 
 
 def _in_code_page(content: bytes, name: str) -> str:
+    text = content.decode("utf-8", errors="surrogateescape")
+    if len(_STRAY_BYTE.findall(text)) <= len(re.findall("[\x80-\ud7ff]", text)):
+        # UTF-8, into which a few letters were pasted from a code page.
+        return _STRAY_BYTE.sub(
+            lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", errors="replace"), text
+        )
     text = content.decode("cp1252", errors="replace")
     if "\0" in text or not _NOT_WESTERN.search(text):
         return text
@@ -122,6 +129,6 @@ def _in_code_page(content: bytes, name: str) -> str:
 
 def _delimiter(text: str) -> str:
     """Commas come last, because they also stand inside numbers and Eurostat's keys."""
-    lines = re.sub(r'"[^"]*"', "", text[:500_000]).splitlines()[:300]
-    counts = {mark: sum(mark in line.strip() for line in lines) for mark in "\t;|,"}
+    lines = re.sub(r'"[^"]*"', "q", text[:500_000]).splitlines()[:300]
+    counts = {mark: sum(mark in line.rstrip("\t") for line in lines) for mark in "\t;|,"}
     return next((mark for mark, n in counts.items() if 2 * n > max(counts.values())), ",")

@@ -35,6 +35,16 @@ def interpret(headings: list[str], quarterly: bool, options: Options) -> tuple[l
     return names, undated(len(names))
 
 
+def parts_of_year(headings: list[str]) -> dict[int, int]:
+    """If the columns are the twelve months or the four quarters: where in the year each starts."""
+    for span in (1, 3):
+        periods = enumerate(recognise(f"2000 {heading}") for heading in headings)
+        parts = {k: part.month - 1 for k, part in periods if part and part.span == span}
+        if sorted(parts.values()) == list(range(0, 12, span)):
+            return parts
+    return {}
+
+
 def _philadelphia_vintage(heading: re.Match[str], quarterly: bool) -> np.datetime64:
     """Quarterly vintages, and those of quarterly data, are taken on the 15th.
 

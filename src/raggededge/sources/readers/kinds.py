@@ -66,8 +66,9 @@ def _read(content: bytes, name: str, options: Options, unpacker: Unpacker, depth
         from raggededge.sources.readers.parquet import read_parquet
 
         return read_parquet(content, named)
-    declared = re.match(rb"<\?xml[^>]*encoding=.((?:iso-8859|windows)-\d+)", content, re.IGNORECASE)
-    text = decode(content, options.encoding or (declared[1].decode() if declared else ""), name)
+    declared = re.match(rb"<\?xml[^>]*encoding=.(?!utf)([\w-]+)", content, re.IGNORECASE)
+    stated = Options(encoding=declared[1].decode()) if declared else options
+    text = decode(content, options.encoding or stated.encoding, name)
     start = text[:2000].lstrip()
     if not start and not text.strip():
         raise NoData("It is empty. Download or save it again.")

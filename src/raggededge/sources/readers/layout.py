@@ -31,7 +31,8 @@ def read_grid(grid: Grid, options: Options) -> Rows:
         if is_long(words):
             return read_long(words, list(body.T), options, grid.usual_decimal, row + 2)
         named = [k for k, word in enumerate(words) if word in cells.PERIOD_WORDS]
-        if timed := [k for k in named if _holds_periods(body[:, k], serials=True)]:
+        timed = [k for k in named if _holds_periods(body[:, k], serials=True)]
+        if timed and not _is_preamble(grid.cells[row : row + TOP], timed[0]):
             return _below_header(grid, row, words, timed, options)
     return _without_named_periods(grid, options)
 
@@ -42,6 +43,9 @@ def _below_header(
     """Tables may stand side by side, each with its own column of periods under the same word."""
     best = min((words[k] for k in timed), key=cells.PERIOD_WORDS.index)
     starts = [k for k in timed if words[k] == best]
+    body = grid.cells[header + 1 : header + TOP]
+    # Other such words head the same periods in another form, or else a series.
+    timed = [k for k in timed if k in starts or _same_years(body[:, k], body[:, starts[0]])]
     bounds = pairwise([0, *starts[1:], len(words)])
     return joined(
         [
@@ -49,6 +53,21 @@ def _below_header(
             for when, span in zip(starts, bounds, strict=True)
         ]
     )
+
+
+def _is_preamble(top: np.ndarray, when: int) -> bool:
+    """Whether the first row is a line such as "Date: 1 May 2024", with the header further down."""
+    first = next((k for k, cell in enumerate(top[:, when]) if recognise(cell, serials=True)), 1)
+    filled = (top[:first] != "").sum(axis=1)
+    if not filled[1:].any():
+        return False
+    again = any(word_of(cell) in cells.PERIOD_WORDS for cell in top[1:first, when])
+    return again or filled[1:].max() > filled[0] or text_of(top[0, when]).endswith(":")
+
+
+def _same_years(one: np.ndarray, other: np.ndarray) -> bool:
+    pairs = ((recognise(a, True), recognise(b, True)) for a, b in zip(one, other, strict=True))
+    return all(abs(a.year - b.year) <= 1 for a, b in pairs if a and b)
 
 
 def _without_named_periods(grid: Grid, options: Options) -> Rows:
@@ -82,7 +101,8 @@ def _header(top: np.ndarray, when: int, others: list[int]) -> int:
         count = sum(not re.fullmatch(r"[-+\d.,]*", name) for name in names)
         # A blank corner marks the header, with descriptions below; otherwise titles come first.
         corner = text_of(top[row, when])
-        return count, -TOP if corner.endswith(":") else row if corner else 2 * TOP - row
+        aside = corner.endswith(":") or cells.is_remark(word_of(corner))
+        return count, -TOP if aside else row if corner else 2 * TOP - row
 
     best = max(range(first), key=merit, default=-1)
     return best if best >= 0 and filled[best].any() else -1

@@ -55,9 +55,10 @@ def read_long(
         values, unreadable = parse_numbers(figures, options.decimal, usual, place)
     refuse_unreadable(figures, unreadable & dated[:, None], place)
     values = values[:, 0]
-    if (lost := ~dated & ~np.isnan(values)).any():
-        row = int(lost.argmax())
-        raise unreadable_period(np.asarray(columns[when])[row], place(row))
+    for row in np.flatnonzero(~dated & ~np.isnan(values)).tolist():
+        line = [np.asarray(column[row : row + 1])[0] for column in columns]
+        if dated[row:].any() or not any(cells.is_total(cell) for cell in line):
+            raise unreadable_period(line[when], place(row))
 
     columns = columns if dated.all() else [column[dated] for column in columns]
     values = values[dated]

@@ -1,5 +1,7 @@
 """Parquet tables, long or wide."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -7,12 +9,13 @@ import pyarrow.parquet as pq
 
 from raggededge.errors import RaggedEdgeError
 from raggededge.sources.readers import limits
-from raggededge.sources.readers.cells import word_of
+from raggededge.sources.readers.cells import SERIES_WORDS, find, text_of, word_of
 from raggededge.sources.readers.grid import Grid
 from raggededge.sources.readers.layout import read_grid
 from raggededge.sources.readers.long import is_long, read_long
 from raggededge.sources.readers.options import Options
 from raggededge.sources.readers.rows import Rows
+from raggededge.tables import FORMULA
 
 
 def read_parquet(content: bytes, options: Options) -> Rows:
@@ -33,6 +36,10 @@ def read_parquet(content: bytes, options: Options) -> Rows:
         frame = frame.reset_index(allow_duplicates=True)
     words = [word_of(column) for column in frame]
     if is_long(words):
-        return read_long(words, [column for _, column in frame.items()], options)
+        columns = [column for _, column in frame.items()]
+        if (named := find(words, SERIES_WORDS)) is not None:
+            # Parquet has no apostrophe that guards a formula, so one that is there must stay.
+            columns[named] = columns[named].map(lambda name: re.sub(FORMULA, r"'\1", text_of(name)))
+        return read_long(words, columns, options)
     body = frame.astype(object).where(frame.notna(), "").to_numpy()
     return read_grid(Grid(np.vstack([np.array(list(frame), dtype=object), body]), "."), options)

@@ -6,17 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from raggededge.core.compiled import Floats
+from raggededge.data.periods import Days
 from raggededge.errors import RaggedEdgeError, RaggedEdgeWarning, listing
 from raggededge.sources.readers import cells, limits
 from raggededge.sources.readers.cells import find, name_of, text_of, word_of
 from raggededge.sources.readers.dates import parse_periods, parse_vintages
 from raggededge.sources.readers.frequency import settle
 from raggededge.sources.readers.grid import Grid
-from raggededge.sources.readers.headings import interpret
+from raggededge.sources.readers.headings import interpret, parts_of_year
 from raggededge.sources.readers.long import keys_of, unreadable_period
 from raggededge.sources.readers.numbers import parse_numbers, refuse_unreadable
 from raggededge.sources.readers.options import Options
-from raggededge.sources.readers.rows import NoData, Rows
+from raggededge.sources.readers.rows import NoData, Rows, undated
 
 _STARTS_AS_NUMBER = re.compile(r"[-+(]?[.,]?\d")
 
@@ -64,7 +66,10 @@ def read_wide(
             if inside or re.search(r"\d", label) or (row > last and not label):
                 raise unreadable_period(label, place(row))
         elif (
-            inside and unreadable[row, used].all() and list(map(name_of, figures[row])) != headings
+            inside
+            and label
+            and unreadable[row, used].all()
+            and list(map(name_of, figures[row])) != headings
         ):
             raise RaggedEdgeError(
                 f"A second table seems to start in {place(row)}. Move it to another sheet or file."
@@ -76,6 +81,8 @@ def read_wide(
             "Name every series in a header row, and quote numbers that hold the delimiter."
         )
 
+    if (spans[dated] == 12).all() and (parts := parts_of_year(names)):
+        return _calendar(days[dated], values[dated][:, used], parts, options)
     names, vintages = interpret(names, bool((spans[dated] == 3).all()), options)
     days, spans, values = days[dated], spans[dated], values[dated][:, used]
     height, width = values.shape
@@ -96,6 +103,15 @@ def read_wide(
         message = f"The column {listing(skipped)} holds text and no numbers, and was left out."
         warnings.warn(message, RaggedEdgeWarning, stacklevel=2)
     return settle(rows, options, labels_hold="\\" in titles[when])
+
+
+def _calendar(years: Days, values: Floats, parts: dict[int, int], options: Options) -> Rows:
+    """One series, with a row for each year and a column for each month or quarter."""
+    months = years.astype("datetime64[M]")[:, None] + np.array(list(parts.values()))
+    count, days = months.size, months.astype("datetime64[D]").ravel()
+    series, spans = np.zeros(count, dtype=np.int64), np.full(count, 12 // len(parts))
+    figures = values[:, list(parts)].ravel()
+    return Rows([options.series], series, days, spans, undated(count), figures)
 
 
 def _holds_data(word: str, before_periods: bool) -> bool:

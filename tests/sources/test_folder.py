@@ -1,0 +1,170 @@
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import raggededge as rg
+from raggededge.data import periods
+from raggededge.errors import RaggedEdgeWarning
+from raggededge.sources.specification import catalog_from
+from raggededge.tables import write_csv
+
+pytestmark = pytest.mark.filterwarnings("error:(Skipped|Series .* has different)")
+
+HEADER = "series,frequency,transform,lag,source,key,date_order,decimal\n"
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(catalog, files):
+        for name, content in ({"series.csv": HEADER + catalog} | files).items():
+            (tmp_path / name).parent.mkdir(exist_ok=True, parents=True)
+            (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return rg.load(tmp_path)
+
+    return load
+
+
+def known(data, series, day=None):
+    ends, values, _ = data.histories[series].known(day and np.datetime64(day))
+    return dict(zip(ends.astype("datetime64[M]").astype(str), values, strict=True))
+
+
+def test_subfolders_are_read_and_other_files_are_not(load):
+    ignored = [".a.csv", "~$a.xlsx", "README.txt", "a.pdf", ".git/a.csv", "other/series.csv"]
+    files = dict.fromkeys([*ignored, "other/a.csv"], "date,x\n2020-01,9")
+    data = load("x,M,level,0", files | {"a/b/DATA.CSV": "date,x\n2020-01,1"})
+    assert known(data, "x") == {"2020-01": 1}
+
+
+def test_a_file_of_notes_is_skipped_aloud_and_a_bad_table_stops(load):
+    files = {"a.csv": "date,x\n2020-01,1", "notes.txt": "Ask about the break"}
+    with pytest.warns(RaggedEdgeWarning, match="Skipped notes.txt"):
+        load("x,M,level,0", files)
+    with pytest.raises(rg.RaggedEdgeError, match=r"in/b\.csv: Cannot read 'one'"):
+        load(
+            "x,M,level,0",
+            {"in/b.csv": "date,y\n2020-01,1\n2020-02,one", "notes.txt": files["a.csv"]},
+        )
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_the_catalog_as_excel_saves_it(load, encoding):
+    catalog = (
+        "My series;;;;;\r\nSeries;Name;Frequency;Transform;Lag;\r\n;;;;;\r\nx;Löhne, €;m;LEVEL;1;"
+    )
+    data = load("", {"series.csv": catalog.encode(encoding), "a.csv": "date,x\n2020-01,1"})
+    assert [(e.series, e.name, e.lag) for e in data.catalog.values()] == [("x", "Löhne, €", "1")]
+
+
+def test_a_row_finds_its_data_by_series_key_or_file(load):
+    data = load(
+        "ip,M,level,0\nusd,M,level,0,ecb,EXR/M.USD\nalso,M,level,0,ecb,exr.m.usd\n"
+        "gold,M,level,0,file,Gold Prices.csv\noil,M,level,0,file,brent\n"
+        "jobs,M,level,0,eurostat,une_rt_m?geo=DE&unit=PC",
+        {
+            "a.csv": "date,IP,EXR.M.USD,M.PC.DE,M.PC.FR\n2020-01,1,2,5,6",
+            "gold prices.csv": "Date,Price,Open,High,Low\n2020-01-01,3,0,0,0",
+            "in/brent.csv": "date,close\n2020-01,4",
+        },
+    )
+    assert [known(data, series)["2020-01"] for series in data.catalog] == [1, 2, 2, 3, 4, 5]
+
+
+def test_letter_case_counts_where_it_tells_series_apart(load):
+    files = {"a.csv": "date,ip,IP\n2020-01,1,2"}
+    assert known(load("IP,M,level,0", files), "IP") == {"2020-01": 2}
+    with pytest.raises(rg.RaggedEdgeError, match="could be any of 'IP', 'ip'"):
+        load("Ip,M,level,0", files)
+
+
+def test_options_hold_for_their_own_file_alone(load):
+    text = "date;{}\n01/02/2020;1.500\n"
+    files = {"a.csv": text.format("x"), "b.csv": text.format("y")}
+    data = load("x,M,level,0,,,dmy,comma\nz,M,level,0,file,b.csv,mdy,point", files)
+    assert (known(data, "x"), known(data, "z")) == ({"2020-02": 1500}, {"2020-01": 1.5})
+    with pytest.raises(rg.RaggedEdgeError, match=r"b\.csv: .*ambiguous"):
+        load("x,M,level,0,,,dmy,comma\ny,M,level,0", files)
+
+
+def test_the_catalog_settles_the_frequency(load):
+    lines = "".join(f"2020-{month:02}-01,{month},{month}\n" for month in (1, 4, 7, 10))
+    data = load("m,M,level,0,fred,A\nq,Q,level,0", {"a.csv": "date,a,Q\n" + lines})
+    assert list(known(data, "m")) == ["2020-01", "2020-04", "2020-07", "2020-10"]
+    assert list(known(data, "q")) == ["2020-03", "2020-06", "2020-09", "2020-12"]
+
+
+def test_files_named_after_dates_are_whole_vintages(load):
+    data = load(
+        "x,M,level,0\ny,M,level,0",
+        {
+            "v/2020-03-05.csv": "date,x,y\n2020-01,1,7\n2020-02,2,8",
+            "v/2020-04.csv": "date,x\n2020-02,3",
+            "v/20200505.csv": "date,x\n2020-01,4\n2020-02,3",
+        },
+    )
+    assert known(data, "x", "2020-04-29") == {"2020-01": 1, "2020-02": 2}
+    assert known(data, "x", "2020-04-30") == {"2020-02": 3}
+    assert known(data, "x") == {"2020-01": 4, "2020-02": 3}
+    assert (len(known(data, "y", "2020-04-29")), known(data, "y")) == (2, {})
+
+
+def test_files_that_disagree_are_never_merged_silently(load):
+    files = {"a.csv": "date,x\n2020-01,1\n2020-02,2", "b.csv": "date,x\n2020-02,2\n2020-03,3"}
+    assert list(known(load("x,M,level,0", files), "x").values()) == [1, 2, 3]
+    with pytest.warns(RaggedEdgeWarning, match="with vintages and in one without"):
+        load("x,M,level,0", {"2020-05-01.csv": "date,x\n2020-02,2.5"})
+    with pytest.raises(rg.RaggedEdgeError, match="different values"):
+        load("x,M,level,0", {"2020-05-01.csv": "date,y\n2020,1", "c.csv": "date,x\n2020-02,9"})
+
+
+def test_the_catalog_command(run, tmp_path):
+    (tmp_path / "md.csv").write_text("sasdate,A,B\nTransform:,5,2\n1/1/2020,1,1\n2/1/2020,2,\n")
+    (tmp_path / "spec.csv").write_text(
+        "Model,SeriesID,SeriesName,Frequency,Block1-Global,Block2-Soft,Transformation,Category\n"
+        "1,G,=Output,q,1,0,pca,Real\n0,S,Mood,m,1,1,lin,Surveys\n"
+    )
+    command = "raggededge", "catalog", "md.csv", "spec.csv", "--out", "series.csv"
+    run(*command, cwd=tmp_path)
+    assert (tmp_path / "series.csv").read_text().splitlines() == [
+        "series,name,frequency,transform,lag,group,sets,blocks",
+        *("A,,M,dlog,1,,,", "B,,M,diff,2,,,"),
+        *("G,'=Output,Q,pct_annual,2,real,model,global", "S,Mood,M,level,0,surveys,,global soft"),
+    ]
+    assert "exists already" in run(*command, cwd=tmp_path, expect=1).stderr
+
+
+def test_each_new_york_vintage_comes_back_exactly(shared, tmp_path):
+    shutil.copytree(
+        shared / "data/us-nyfed", folder := tmp_path / "nyfed", copy_function=shutil.copyfile
+    )
+    folder.chmod(0o755)
+    write_csv(catalog_from([folder / "Spec_US_example.xls"]), folder / "series.csv")
+    data = rg.load(folder)
+    files = sorted((folder / "vintages").glob("*.xls"))
+    assert (len(files), len(data.catalog)) == (59, 29)
+    for file in files:
+        sheet = pd.read_excel(file, engine="calamine", index_col=0)
+        assert set(sheet) == set(data.catalog)
+        for series, column in sheet.items():
+            ends, values, _ = data.histories[series].known(np.datetime64(file.stem))
+            assert np.array_equal(periods.month_of(ends), periods.month_of(column.dropna().index))
+            assert np.array_equal(values, column.dropna())
+    panel = data.panel(as_of="2016-10-28", series_set="model", start="2000-01")
+    assert np.isfinite(rg.DFM(factors=1).fit(panel, method="two-step").loglik)
+
+
+def test_fred_md_and_qd_load_and_fit_with_their_own_codes(shared, tmp_path):
+    for name in ("monthly/2020-01.csv", "monthly/2020-02.csv", "quarterly/2020-01.csv"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        shutil.copyfile(shared / "data/us-fred-md" / name, tmp_path / name)
+    write_csv(catalog_from(sorted(tmp_path.glob("*/2020-01.csv"))), tmp_path / "series.csv")
+    data = rg.load(tmp_path)
+    assert (data.catalog["INDPRO"].frequency, data.catalog["GDPC1"].frequency) == ("M", "Q")
+    assert known(data, "INDPRO", "2020-02-28")["2019-12"] == 109.433
+    assert max(known(data, "INDPRO", "2020-02-29")) == "2020-01"
+    assert len(data.panel().entries) == len(data.catalog)
+    monthly = [series for series, entry in data.catalog.items() if entry.frequency == "M"]
+    panel = data.subset([*monthly, "GDPC1"]).panel(start="2000-01")
+    assert np.isfinite(rg.DFM(factors=2).fit(panel, method="two-step").loglik)
