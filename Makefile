@@ -9,7 +9,7 @@ run: .venv/installed
 	@echo "The report is reports/report.html"
 
 test: .venv/installed
-	"$(BIN)/pytest" -n 2
+	"$(BIN)/pytest" -n 2 --dist loadfile
 
 lint: .venv/installed
 	"$(BIN)/ruff" check .

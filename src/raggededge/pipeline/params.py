@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args
 
-import yaml
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from ruamel.yaml import YAML, YAMLError
 
 from raggededge.analysis.backtest import Exercise
 from raggededge.errors import RaggedEdgeError, unknown
@@ -48,6 +48,9 @@ class Index(Section):
     series_set: str | None = None
     start: Period | None = None
     lags: int = 1
+    trend: Literal["first", "jointly"] = "first"
+    robust: bool = True
+    anchor: str | None = None
 
 
 class Uncertainty(Section):
@@ -81,12 +84,13 @@ class Params(Section):
 
 def load_params(path: Path = Path("params.yaml")) -> Params:
     try:
-        params = Params.model_validate(yaml.safe_load(path.read_bytes()))
+        # The parser that DVC uses, so that both read 1e-4 as a number and refuse repeated keys.
+        params = Params.model_validate(YAML(typ="safe").load(path.read_bytes()))
     except FileNotFoundError:
         raise RaggedEdgeError(
             f"There is no {path} here. Go to a project, or make one with `raggededge init`."
         ) from None
-    except yaml.YAMLError as error:
+    except YAMLError as error:
         raise RaggedEdgeError(f"{path} is not valid YAML: {error}") from None
     except ValidationError as error:
         raise RaggedEdgeError("\n".join(map(_explain, error.errors()))) from None

@@ -21,6 +21,7 @@ def command(
 
     from raggededge.analysis.backtest import Exercise, backtest
     from raggededge.analysis.pool import pool_forecasts
+    from raggededge.analysis.samples import BENCHMARK
     from raggededge.analysis.scores import score
     from raggededge.models.benchmarks import BENCHMARKS
     from raggededge.models.recipe import Refitting
@@ -31,7 +32,7 @@ def command(
     params = defaults.default_params(data, target)
     out.mkdir(parents=True, exist_ok=True)
     models = {name: Refitting(params.recipe(name)) for name in params.models}
-    benchmarks = {name: BENCHMARKS[name] for name in params.evaluate.benchmarks}
+    benchmarks = {name: BENCHMARKS[name] for name in (BENCHMARK, "ar1", "bridge")}
     exercise = Exercise(target, start, end, params.data.start, release)
     table = backtest(defaults.members(data, params), models | benchmarks, exercise)
     pooled = pool_forecasts(table, params.pool.members, params.pool.weights)

@@ -1,0 +1,24 @@
+"""Where each estimator ends on Bańbura and Modugno's data, beside statsmodels at its defaults."""
+
+import raggededge as rg
+from benchmarks.peers import fit_statsmodels
+from benchmarks.timing import SHARED, print_table
+
+
+def main():
+    data, rows = rg.load(SHARED / "data/euro-area-2009"), []
+    for size in ("small", "medium", "large"):
+        panel = data.panel(series_set=size, start="1993-01")
+        for factors in (1, 2):
+            ends = {
+                m: rg.DFM(factors).fit(panel, m).loglik for m in ("two-step", "em", "aem", "ml")
+            }
+            ends["statsmodels"] = fit_statsmodels(panel, factors).llf
+            rows.append(
+                {"set": size, "factors": factors, **{m: f"{v:.1f}" for m, v in ends.items()}}
+            )
+    print_table(rows)
+
+
+if __name__ == "__main__":
+    main()
