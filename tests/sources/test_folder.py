@@ -88,6 +88,13 @@ def test_options_hold_for_their_own_file_alone(load):
         load("x,M,level,0,,,dmy,comma\ny,M,level,0", files)
 
 
+def test_options_may_differ_where_they_change_nothing(load):
+    catalog = "x,M,level,0,file,a.csv,dmy\ny,M,level,0,file,b.csv,mdy"
+    assert known(load(catalog, {"all.csv": "date,x,y\n2020-01,1,2"}), "y") == {"2020-01": 2}
+    with pytest.raises(rg.RaggedEdgeError, match="'x' and 'y' give different options"):
+        load(catalog, {"all.csv": "date,x,y\n01/02/2020,1,2"})
+
+
 def test_the_catalog_settles_the_frequency(load):
     lines = "".join(f"2020-{month:02}-01,{month},{month}\n" for month in (1, 4, 7, 10))
     data = load("m,M,level,0,fred,A\nq,Q,level,0", {"a.csv": "date,a,Q\n" + lines})
@@ -100,7 +107,7 @@ def test_files_named_after_dates_are_whole_vintages(load):
         "x,M,level,0\ny,M,level,0",
         {
             "v/2020-03-05.csv": "date,x,y\n2020-01,1,7\n2020-02,2,8",
-            "v/2020-04.csv": "date,x\n2020-02,3",
+            "v/2020-04.csv": "date,X\n2020-02,3",
             "v/20200505.csv": "date,x\n2020-01,4\n2020-02,3",
         },
     )

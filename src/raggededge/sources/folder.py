@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -68,7 +69,7 @@ def read_data_files(folder: Path, catalog: Mapping[str, Entry] | None = None) ->
     if not contents:
         raise RaggedEdgeError(f"{folder} holds no data files. Put them beside {CATALOG}.")
     held = {file: _names_in(rows) for file, rows in contents.items()}
-    return as_frame(merge(contents, dates, catalog, match(catalog, held)))
+    return as_frame(merge(contents, dates, catalog, match(catalog, held, dates)))
 
 
 def data_files(folder: Path) -> Iterator[File]:
@@ -101,18 +102,20 @@ def _read(content: bytes, file: File, catalog: Mapping[str, Entry], options: Opt
                 ).append(entry)
     if own and len(stated) == 1:
         return read_rows(content, str(file), *stated)
-    fitting = []
+    fitting: list[tuple[Options, pd.DataFrame]] = []
     for candidate, entries in stated.items():
         with suppress(RaggedEdgeError), warnings.catch_warnings(action="ignore"):
-            held = {name.casefold() for name in read_rows(content, str(file), candidate).names}
+            rows = read_rows(content, str(file), candidate)
+            held = {name.casefold() for name in rows.names}
             if own or any(name.casefold() in held for entry in entries for name in names_of(entry)):
-                fitting.append(candidate)
-    if len(fitting) > 1:
-        rows = " and ".join(repr(stated[candidate][0].series) for candidate in fitting[:2])
-        raise RaggedEdgeError(
-            f"In {CATALOG}, the series {rows} give different options for {file}. Make them agree."
-        )
-    return read_rows(content, str(file), fitting[0] if fitting else options)
+                fitting.append((candidate, as_frame(rows)))
+    for (one, reading), (other, another) in pairwise(fitting):
+        if not reading.equals(another):
+            raise RaggedEdgeError(
+                f"In {CATALOG}, the series {stated[one][0].series!r} and "
+                f"{stated[other][0].series!r} give different options for {file}. Make them agree."
+            )
+    return read_rows(content, str(file), fitting[0][0] if fitting else options)
 
 
 def _frequencies(catalog: Mapping[str, Entry]) -> dict[str, str]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from pathlib import PurePosixPath
 
 from raggededge.data.catalog import Entry
@@ -13,7 +13,7 @@ Place = tuple[File, str]  # a file, and the name of a series in it
 
 
 def match(
-    catalog: Mapping[str, Entry], contents: Mapping[File, Sequence[str]]
+    catalog: Mapping[str, Entry], contents: Mapping[File, Sequence[str]], dated: Container[File]
 ) -> dict[str, list[Place]]:
     """By `series`, or else by `key`; in another letter case only if there is no exact match."""
     places: dict[str, list[Place]] = defaultdict(list)
@@ -29,7 +29,10 @@ def match(
         if in_files := [place for file in files for place in _in_file(entry, file, contents[file])]:
             return list(dict.fromkeys([*in_files, *places.get(entry.series, [])]))
         if exact := next((name for name in names_of(entry) if name in places), None):
-            return places[exact]
+            # The letter case may change from one vintage file to the next.
+            others = (place for name in folded.get(exact.casefold(), []) for place in places[name])
+            later = [(f, name) for f, name in others if f in dated and exact not in contents[f]]
+            return places[exact] + later
         for name in names_of(entry):
             if close := folded.get(name.casefold()):
                 found = [place for name in sorted(close) for place in places[name]]

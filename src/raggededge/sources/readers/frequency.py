@@ -1,6 +1,8 @@
 """From dates to the months, quarters or years that they stand for."""
 
 from dataclasses import replace
+from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -8,7 +10,7 @@ import pandas as pd
 from raggededge.data import periods
 from raggededge.data.periods import Days
 from raggededge.sources.readers.options import Options
-from raggededge.sources.readers.rows import Rows, joined, positions_by_series, tidy
+from raggededge.sources.readers.rows import Rows, joined, tidy
 
 # Two dates say little about a series that has gaps. They do for a table with no other date.
 FEWEST = 3
@@ -24,21 +26,27 @@ def settle(rows: Rows, options: Options, labels_hold: bool = False) -> Rows:
     of_table = spacing(dates, 0, fewest=2)
     rows = tidy(joined([rows]))
     days, spans = rows.days.copy(), rows.spans.copy()
-    for series, positions in positions_by_series(rows).items():
-        written = int(spans[positions[0]])
-        if (spans[positions] != written).any() or (written and labels_hold):
-            continue
-        own = days[positions]
+
+    @cache  # many series share their periods
+    def span_of(packed: bytes, written: int, frequency: str) -> int:
+        own = np.frombuffer(packed, dtype="datetime64[D]")
         distinct = own[np.append(True, own[1:] != own[:-1])]
-        if frequency := options.frequency_of(rows.names[series]):
-            span = periods.MONTHS_IN.get(frequency, 0)
-            if span > written and not np.diff(periods.month_of(distinct) // span).all():
-                span = spacing(distinct, written)  # too frequent: left for validation to report
-        else:
-            span = max(spacing(distinct, written), 0 if written else of_table)
-        if span > written:
-            months = periods.month_of(own) // span * span
-            days[positions], spans[positions] = months.astype("datetime64[M]"), span
+        if not frequency:
+            return max(spacing(distinct, written), 0 if written else of_table)
+        span = periods.MONTHS_IN.get(frequency, 0)
+        if span > written and not np.diff(periods.month_of(distinct) // span).all():
+            return spacing(distinct, written)  # too frequent: left for validation to report
+        return max(span, written)
+
+    starts = np.flatnonzero(np.diff(rows.series, prepend=-1)).tolist()
+    for start, stop in pairwise([*starts, len(spans)]):
+        written = int(spans[start])
+        if not (written and labels_hold) and (spans[start:stop] == written).all():
+            frequency = options.frequency_of(rows.names[rows.series[start]])
+            spans[start:stop] = span_of(days[start:stop].tobytes(), written, frequency)
+    longer = spans > rows.spans
+    months = periods.month_of(days[longer]) // spans[longer] * spans[longer]
+    days[longer] = months.astype("datetime64[M]")
     return replace(rows, days=days, spans=spans)
 
 

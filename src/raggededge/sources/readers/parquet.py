@@ -30,7 +30,9 @@ def read_parquet(content: bytes, options: Options) -> Rows:
         # As dictionaries, texts that repeat are held once.
         file = pq.ParquetFile(pa.BufferReader(content), read_dictionary=schema.names)
         frame = file.read(use_threads=False).to_pandas(use_threads=False)
-    except (pa.ArrowException, OSError) as error:
+    except RaggedEdgeError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, LookupError, TypeError) as error:
         raise RaggedEdgeError(f"The Parquet file is damaged ({error}). Save it again.") from None
     if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
         frame = frame.reset_index(allow_duplicates=True)
