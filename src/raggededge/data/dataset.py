@@ -1,37 +1,43 @@
 """A catalog with its observations, from which a panel can be cut for any day."""
 
+import warnings
 from collections.abc import Iterable, Mapping
+from copy import copy
 
 import numpy as np
 import pandas as pd
 
+from raggededge.core.compiled import Floats, Ints
 from raggededge.data import periods
 from raggededge.data.catalog import Entry
+from raggededge.data.faults import DataError, Finding
 from raggededge.data.history import History
 from raggededge.data.panel import Panel
+from raggededge.data.periods import Days
 from raggededge.data.prepare import prepare
-from raggededge.errors import RaggedEdgeError, listing, unknown
+from raggededge.errors import RaggedEdgeError, RaggedEdgeWarning, listing, unknown
 
 
 class Dataset:
-    """`observations` has the columns series, period, vintage and value."""
+    """`observations` has the columns series, period, vintage and value.
+
+    A series without values is an error, unless it names a source: then it is left out.
+    """
 
     def __init__(self, catalog: Mapping[str, Entry], observations: pd.DataFrame) -> None:
-        self.catalog = dict(catalog)
-        self.observations = observations[observations["series"].isin(list(catalog))]
-        rows = self.observations.groupby("series", observed=True).indices
-        values = self.observations["value"].to_numpy(dtype=float)
-        if empty := [name for name in catalog if np.isnan(values[rows.get(name, [])]).all()]:
-            raise RaggedEdgeError(
-                f"The data files hold no values for the series {listing(empty)}. "
-                "Add the data, or correct or remove the row in series.csv."
-            )
-        ends, spans = periods.ends_and_spans(self.observations["period"])
-        vintages = self.observations["vintage"].to_numpy().astype("datetime64[D]")
-        self.histories = {
-            name: History.of(entry, *(part[rows[name]] for part in (ends, spans, vintages, values)))
-            for name, entry in catalog.items()
-        }
+        self.histories, faults = histories_of(catalog, observations)
+        accounted = {finding.series for finding in faults} | set(self.histories)
+        empty = [entry for name, entry in catalog.items() if name not in accounted]
+        faults += [absence(entry) for entry in empty if not (optional(entry) and self.histories)]
+        if faults:
+            raise DataError(faults)
+        if empty:
+            names = listing(entry.series for entry in empty)
+            message = f"The data files hold no values for the series {names}, which is left out."
+            warnings.warn(message, RaggedEdgeWarning, stacklevel=3)
+        self.catalog = {name: catalog[name] for name in self.histories}
+        self.observations = observations[observations["series"].isin(list(self.catalog))]
+        self._whole = {name: _whole(history) for name, history in self.histories.items()}
 
     def __repr__(self) -> str:
         return f"Dataset({len(self.catalog)} series, {len(self.observations)} observations)"
@@ -58,10 +64,9 @@ class Dataset:
         first = None if start is None else periods.first_month(start, "start")
         prepared, timing = {}, {}
         for name in series:
-            known = self.histories[name].known(day)
-            months, values = prepare(self.catalog[name], known, first)
+            months, values, kind = self._prepared(name, day, first)
             if len(months):
-                prepared[name], timing[name] = (months, values), known.timing
+                prepared[name], timing[name] = (months, values), kind
         if not prepared:
             raise RaggedEdgeError(
                 f"No data from {start or 'the beginning'} on was known at the as-of date {day}. "
@@ -79,10 +84,26 @@ class Dataset:
         entries = tuple(self.catalog[name] for name in prepared)
         return Panel(entries, matrix, first, pd.Timestamp(day), timing)
 
+    def _prepared(
+        self, name: str, day: np.datetime64 | None, first: int | None
+    ) -> tuple[Ints, Floats, str]:
+        if (whole := self._whole[name]) is None:
+            known = self.histories[name].known(day)
+            return *prepare(self.catalog[name], known, first), known.timing
+        months, values, published = whole
+        rows = slice(
+            None if first is None else months.searchsorted(first),
+            None if day is None else published.searchsorted(day, "right"),
+        )
+        return months[rows], values[rows], "lags"
+
     def subset(self, series: Iterable[str]) -> "Dataset":
-        wanted = set(series)
-        catalog = {name: entry for name, entry in self.catalog.items() if name in wanted}
-        return Dataset(catalog, self.observations)
+        wanted, part = set(series), copy(self)
+        part.catalog = {name: entry for name, entry in self.catalog.items() if name in wanted}
+        part.histories = {name: self.histories[name] for name in part.catalog}
+        part._whole = {name: self._whole[name] for name in part.catalog}
+        part.observations = self.observations[self.observations["series"].isin(list(wanted))]
+        return part
 
     def outcomes(self, series: str, release: str = "latest") -> pd.DataFrame:
         """By closing month: the transformed `actual`, and the day it was first `released`."""
@@ -91,10 +112,62 @@ class Dataset:
         history = self.histories[series]
         months, values = prepare(history.entry, history.known(None), None)
         days = history.first_known(periods.month_end(months))
-        if release == "first":
+        if release == "first" and self._whole[series] is None:
             for k, (month, day) in enumerate(zip(months, days, strict=True)):
                 # Transforms are taken within the vintage, since base years change between them.
                 then, figures = prepare(history.entry, history.known(day), int(month))
                 values[k] = figures[0] if len(then) and then[0] == month else np.nan
         table = pd.DataFrame({"actual": values, "released": days.astype(str)}, index=months)
         return table.dropna()
+
+
+def histories_of(
+    catalog: Mapping[str, Entry], observations: pd.DataFrame
+) -> tuple[dict[str, History], list[Finding]]:
+    """The sound series that have values, and the faults of the others."""
+    observations = observations[observations["series"].isin(list(catalog))]
+    rows = observations.groupby("series", observed=True).indices
+    columns = (
+        *periods.ends_and_spans(observations["period"]),
+        observations["vintage"].to_numpy().astype("datetime64[D]"),
+        observations["value"].to_numpy(dtype=float),
+    )
+    histories, faults = {}, []
+    for name in (name for name in catalog if name in rows):
+        try:
+            history = History.of(catalog[name], *(column[rows[name]] for column in columns))
+        except DataError as error:
+            faults += error.findings
+            continue
+        if not np.isnan(history.values).all():
+            histories[name] = history
+    return histories, faults
+
+
+def optional(entry: Entry) -> bool:
+    """A series that comes from elsewhere may be lacking; one of the folder's own may not."""
+    return entry.source not in ("", "file")
+
+
+def absence(entry: Entry) -> Finding:
+    """Why a series has no values, as far as the catalog tells."""
+    if entry.source == "withdrawn":
+        return Finding(entry.series, "", "withdrawn", "Its provider no longer publishes it.")
+    if entry.source == "manual":
+        fix = f"Download it by hand, and save it as {entry.series}.csv beside series.csv."
+        return Finding(entry.series, "", "manual", fix)
+    fix = "Add the data or run `raggededge fetch`" if optional(entry) else "Add the data"
+    message = f"The data files hold no values for it. {fix}, or correct its row in series.csv."
+    return Finding(entry.series, "", "missing", message)
+
+
+def _whole(history: History) -> tuple[Ints, Floats, Days] | None:
+    """A series with one version is transformed once, as each day knows a first part of it."""
+    entry = history.entry
+    if history.dated or entry.frequency != entry.panel_frequency or "adjust" in entry.extra:
+        return None
+    try:
+        months, values = prepare(entry, history.known(None), None)
+    except RaggedEdgeError:
+        return None  # The bad value may lie outside the sample that is asked for.
+    return months, values, entry.published(periods.month_end(months))

@@ -8,8 +8,8 @@ import numpy as np
 from raggededge.core.compiled import Floats
 from raggededge.data import periods
 from raggededge.data.catalog import Entry
+from raggededge.data.faults import DataError, clashes, wrong_frequency
 from raggededge.data.periods import Days
-from raggededge.errors import RaggedEdgeError
 
 UNDATED = np.datetime64("0001-01-01")
 
@@ -39,28 +39,28 @@ class History:
     ) -> "History":
         span = periods.MONTHS_IN.get(entry.frequency, 0)
         vintages = np.where(np.isnat(vintages), UNDATED, vintages)
-        if (spans > span).any():
-            raise RaggedEdgeError(
-                f"Series {entry.series!r} has periods longer than its frequency "
-                f"{entry.frequency}. Correct the frequency in series.csv."
-            )
+        if (longer := np.flatnonzero(spans > span)).size:
+            raise DataError([wrong_frequency(entry, ends[longer[0]], int(spans[longer[0]]))])
+        written = ends
         if span:
             ends = periods.month_end(periods.month_of(ends) // span * span + span - 1)
-        order = np.lexsort((vintages, ends))
+        # Of rows that tie, a missing one goes first, so that it hides no value.
+        order = np.lexsort((~np.isnan(values), vintages, ends))
         ends, vintages, values = ends[order], vintages[order], values[order]
-        repeats = (ends[1:] == ends[:-1]) & (vintages[1:] == vintages[:-1])
-        if (clashes := repeats & (np.abs(values[1:] - values[:-1]) > 0)).any():
-            raise RaggedEdgeError(
-                f"Series {entry.series!r} has different values for the period that ends "
-                f"{ends[1:][clashes][0]}. Keep one, or correct the frequency in series.csv."
-            )
+        if found := clashes(entry, ends, written[order], spans[order], vintages, values):
+            raise DataError(found)
         return cls(entry, ends, vintages, values, entry.published(ends), vintages.min())
+
+    @property
+    def dated(self) -> bool:
+        """Whether any of its values has a real vintage."""
+        return bool(self.vintages.max() != UNDATED)
 
     def known(self, as_of: np.datetime64 | None) -> Known:
         """Before its first vintage, a series is that vintage cut by the publication lag."""
         if as_of is None:
             rows = np.ones(len(self.ends), dtype=bool)
-            real = self.vintages.max() != UNDATED
+            real = self.dated
         elif as_of < self.first_vintage:
             rows, real = (self.vintages == self.first_vintage) & (self.by_lag <= as_of), False
         else:
@@ -76,5 +76,7 @@ class History:
         """The first day on which `known` shows each of these periods."""
         days = np.where(self.vintages == UNDATED, self.by_lag, self.vintages)
         days = np.where(self.vintages == self.first_vintage, np.minimum(days, self.by_lag), days)
-        rows = np.flatnonzero(~np.isnan(self.values))
-        return days[rows[np.searchsorted(self.ends[rows], ends).clip(max=len(rows) - 1)]]
+        filled = ~np.isnan(self.values)
+        distinct, starts = np.unique(self.ends[filled], return_index=True)
+        earliest = np.minimum.reduceat(days[filled], starts)
+        return earliest[np.searchsorted(distinct, ends).clip(max=len(distinct) - 1)]

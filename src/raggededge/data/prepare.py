@@ -6,6 +6,9 @@ from raggededge.core.compiled import Floats, Ints
 from raggededge.data import periods
 from raggededge.data.catalog import Entry
 from raggededge.data.history import Known
+from raggededge.data.monthly import to_months
+from raggededge.data.options import option
+from raggededge.data.seasonal import adjust
 from raggededge.data.transforms import TRANSFORMS, periods_needed
 from raggededge.errors import RaggedEdgeError
 
@@ -14,7 +17,12 @@ def prepare(entry: Entry, known: Known, start: int | None) -> tuple[Ints, Floats
     """The months, from `start`, in which a transformed value falls, and those values."""
     frequency = entry.panel_frequency
     span = periods.MONTHS_IN[frequency]
-    months, values = periods.month_of(known.ends), known.values
+    if entry.frequency == frequency:
+        months, values = periods.month_of(known.ends), known.values
+    else:
+        months, values = to_months(entry, known.ends, known.values)
+    if option(entry, "adjust"):
+        months, values = adjust(entry, months, values)
     if start is not None:
         used = months >= start - span * periods_needed(entry.transform, 12 // span)
         months, values = months[used], values[used]

@@ -1,12 +1,19 @@
-"""Gather the dataset folder's observations."""
+"""Gather the observations of the dataset folder and the providers, and archive what is new."""
 
+import pandas as pd
+
+from raggededge.data.faults import Finding
 from raggededge.files import replacing
 from raggededge.pipeline import paths
 from raggededge.pipeline.params import Params
-from raggededge.sources.folder import read_data_files
+from raggededge.sources.folder import CATALOG, read_catalog
+from raggededge.sources.ingest import ingest
+from raggededge.tables import write_csv
 
 
 def run(params: Params) -> None:
-    paths.ARCHIVE.mkdir(parents=True, exist_ok=True)
+    folder = params.data.folder
+    observations, notes = ingest(read_catalog(folder / CATALOG), folder, paths.ARCHIVE)
     with replacing(paths.INGESTED / "observations.parquet") as scratch:
-        read_data_files(params.data.folder).to_parquet(scratch, index=False)
+        observations.to_parquet(scratch, index=False)
+    write_csv(pd.DataFrame(notes, columns=Finding._fields), paths.INGESTED / "notes.csv")

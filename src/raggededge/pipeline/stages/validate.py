@@ -1,22 +1,36 @@
-"""Check the observations against their schema and the catalog."""
+"""Check the observations against their schema and the catalog, and keep the usable series."""
 
-import shutil
+import sys
 
 import pandas as pd
 
-from raggededge.data.dataset import Dataset
-from raggededge.data.schema import check_observations
-from raggededge.files import replacing
+from raggededge.data.faults import Finding
+from raggededge.data.validation import validate
+from raggededge.files import replacing, write_text
 from raggededge.pipeline import paths
 from raggededge.pipeline.params import Params
-from raggededge.sources.folder import CATALOG, read_catalog
-from raggededge.tables import write_csv
+from raggededge.sources.folder import CATALOG, OPTION_COLUMNS, read_catalog
+from raggededge.sources.readers import read_table
+from raggededge.tables import read_csv, write_csv
 
 
 def run(params: Params) -> None:
-    observations = check_observations(pd.read_parquet(paths.INGESTED / "observations.parquet"))
-    data = Dataset(read_catalog(params.data.folder / CATALOG), observations)
+    source = params.data.folder / CATALOG
+    notes = read_csv(paths.INGESTED / "notes.csv", text=Finding._fields)
+    data, findings = validate(
+        read_catalog(source),
+        pd.read_parquet(paths.INGESTED / "observations.parquet"),
+        params.data.target,
+        [Finding(*note) for note in notes.itertuples(index=False)],
+    )
     with replacing(paths.DATASET / "observations.parquet") as scratch:
         data.observations.to_parquet(scratch, index=False)
-    shutil.copyfile(params.data.folder / CATALOG, paths.DATASET / CATALOG)
-    write_csv(pd.DataFrame(columns=["series", "period", "kind", "message"]), paths.WARNINGS)
+    rows = read_table(source.read_bytes(), CATALOG).rename(columns=lambda c: c.strip().lower())
+    usable = rows[rows["series"].str.strip().isin(list(data.catalog))]
+    usable = usable.drop(columns=list(OPTION_COLUMNS), errors="ignore")  # the files are read
+    write_text(paths.DATASET / CATALOG, usable.to_csv(index=False, lineterminator="\n"))
+    write_csv(pd.DataFrame(findings, columns=Finding._fields), paths.WARNINGS)
+    if findings:
+        left_out = len(rows) - len(usable)
+        summary = f"{len(findings)} warnings and {left_out} series left out: see {paths.WARNINGS}."
+        print(summary, file=sys.stderr)

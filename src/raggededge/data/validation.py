@@ -1,0 +1,160 @@
+"""Check a dataset as a whole: every fault at once, and what deserves a second look."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from raggededge.data import periods
+from raggededge.data.catalog import Entry
+from raggededge.data.dataset import Dataset, absence, histories_of, optional
+from raggededge.data.faults import DataError, Finding, period_label
+from raggededge.data.history import History, Known
+from raggededge.data.options import SWITCHES, option
+from raggededge.data.prepare import prepare
+from raggededge.data.schema import check_observations
+from raggededge.errors import RaggedEdgeError, unknown
+
+DAYS_IN = {"D": 1, "W": 7, "M": 31, "Q": 92, "A": 366}
+GRACE_DAYS = 62  # how long a release may be overdue
+FEWEST_MOVES = 12  # to tell what is usual for a series
+
+
+def validate(
+    catalog: Mapping[str, Entry],
+    observations: pd.DataFrame,
+    target: str,
+    notes: Sequence[Finding] = (),
+) -> tuple[Dataset, list[Finding]]:
+    """The usable series, and warnings. `notes` are what the sources had to say about series."""
+    if target not in catalog:
+        raise RaggedEdgeError(
+            f"The target is not in series.csv. {unknown('series', target, catalog)}"
+        )
+    observations = check_observations(observations)
+    histories, errors = histories_of(catalog, observations)
+    accounted = {finding.series for finding in errors} | set(histories)
+    reasons = {note.series: note for note in notes if note.series not in accounted}
+    found = [note for note in notes if note.series in accounted]
+    for name in (name for name in catalog if name not in accounted):
+        gone = reasons.get(name) or absence(catalog[name])
+        if name == target:
+            errors.append(gone._replace(message=f"The target has no values. {gone.message}"))
+        elif optional(catalog[name]):
+            found.append(gone._replace(message=f"Left out. {gone.message}"))
+        else:
+            errors.append(gone)
+    latest = {name: history.known(None) for name, history in histories.items()}
+    for name in [name for name, known in latest.items() if not len(known.ends)]:
+        del latest[name]
+        gone = Finding(name, "", "withdrawn", "Its latest vintage holds no values.")
+        (errors if name == target else found).append(gone)
+    for name, known in latest.items():
+        errors += _unpreparable(catalog[name], known)
+        for check in (_spacing, _unit_breaks, _signs):
+            found += check(catalog[name], known)
+    if errors:
+        raise DataError(errors)
+    # The data's own clock, so that the result does not depend on the day of the run.
+    updates = np.sort([_last_update(histories[name], latest[name]) for name in latest])
+    for name, known in latest.items():
+        found += _staleness(catalog[name], known, updates[len(updates) // 2])
+    order = {name: rank for rank, name in enumerate(catalog)}
+    found.sort(key=lambda finding: order.get(finding.series, len(order)))
+    return Dataset({name: catalog[name] for name in histories}, observations), found
+
+
+def _unpreparable(entry: Entry, known: Known) -> Iterator[Finding]:
+    """Earlier values may lie before the sample's start, so only the last few are tried."""
+    recent = int(periods.month_of(known.ends[-1])) - 12
+    try:
+        for column in SWITCHES:
+            option(entry, column)
+        months, _ = prepare(entry, known, recent)
+    except RaggedEdgeError as error:
+        message = str(error).removeprefix(f"series.csv, series {entry.series!r}: ")
+        yield Finding(entry.series, "", "preparation", message)
+        return
+    if not len(months) and (apart := _days_apart(entry, known)):
+        message = (
+            f"Its values are about {apart} days apart, so at the frequency {entry.frequency} "
+            f"none has a {entry.transform!r} value. Correct the frequency in series.csv."
+        )
+        yield Finding(
+            entry.series, period_label(known.ends[-1], entry.frequency), "frequency", message
+        )
+
+
+def _days_apart(entry: Entry, known: Known) -> int:
+    """The usual gap between values, if the frequency does not allow it; else 0."""
+    if len(known.ends) < 4:
+        return 0
+    gap, due = int(np.median(np.diff(known.ends).astype(int))), DAYS_IN[entry.frequency]
+    return 0 if due / 2 < gap < max(2 * due, 5) else gap
+
+
+def _spacing(entry: Entry, known: Known) -> Iterator[Finding]:
+    if apart := _days_apart(entry, known):
+        message = (
+            f"Its values are about {apart} days apart, but its frequency is {entry.frequency}. "
+            "Check the frequency in series.csv."
+        )
+        yield Finding(entry.series, "", "frequency", message)
+
+
+def _unit_breaks(entry: Entry, known: Known) -> Iterator[Finding]:
+    """A steady series that changes by an order of magnitude, or one step that dwarfs all others."""
+    values = known.values
+    if len(values) <= FEWEST_MOVES:
+        return
+    steps = np.abs(np.diff(values))
+    ranked = np.sort(steps)
+    if values.min() > 0:
+        moves = np.abs(np.diff(np.log(values)))
+        steady = np.quantile(moves, 0.9, method="lower") < 0.1
+        lone = (moves > 0.1) & (steps > 10 * ranked[-2]) & (ranked[-2] > 0)
+        rows = np.flatnonzero((steady & (moves > np.log(8))) | lone)
+    else:
+        # A series that crosses zero has no ratios, but a change of unit scales all that follows.
+        size = np.lib.stride_tricks.sliding_window_view(np.abs(values), FEWEST_MOVES // 2)
+        low, high, width = size.min(axis=1), size.max(axis=1), size.shape[1]
+        up = (low[width:] > 50 * high[:-width]) & (low[:-width] > 0)
+        down = (low[:-width] > 50 * high[width:]) & (low[width:] > 0)
+        rows = np.flatnonzero(up | down) + width - 1
+    for row in rows:
+        message = (
+            f"It jumps from {values[row]:g} to {values[row + 1]:g}. "
+            "Check for a typing error, or a change of unit or base year."
+        )
+        period = period_label(known.ends[row + 1], entry.frequency)
+        yield Finding(entry.series, period, "unit-break", message)
+
+
+def _signs(entry: Entry, known: Known) -> Iterator[Finding]:
+    monthly = entry.frequency == entry.panel_frequency
+    if monthly and "log" in entry.transform and (rows := np.flatnonzero(known.values <= 0)).size:
+        message = (
+            f"It is {known.values[rows[-1]]:g}, so {entry.transform!r} cannot take the log. "
+            "Start the sample after this period, or use 'diff' in series.csv."
+        )
+        period = period_label(known.ends[rows[-1]], entry.frequency)
+        yield Finding(entry.series, period, "not-positive", message)
+
+
+def _last_update(history: History, known: Known) -> np.datetime64:
+    return history.vintages.max() if history.dated else history.entry.published(known.ends[-1:])[0]
+
+
+def _staleness(entry: Entry, known: Known, today: np.datetime64) -> Iterator[Finding]:
+    following = known.ends[-1:] + DAYS_IN[entry.frequency]
+    if entry.frequency in periods.MONTHS_IN:
+        following = periods.month_end(
+            periods.month_of(known.ends[-1:]) + periods.MONTHS_IN[entry.frequency]
+        )
+    due = entry.published(following)[0]
+    if due + GRACE_DAYS < today:
+        message = (
+            f"It ends here, though the next value was due by {due}. "
+            "Check whether it has a successor, or correct its lag in series.csv."
+        )
+        yield Finding(entry.series, period_label(known.ends[-1], entry.frequency), "stale", message)
