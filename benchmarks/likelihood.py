@@ -1,7 +1,7 @@
 """Where each estimator ends on Bańbura and Modugno's data, beside statsmodels at its defaults."""
 
 import raggededge as rg
-from benchmarks.peers import fit_statsmodels
+from benchmarks.peers import exact_loglik, fit_statsmodels
 from benchmarks.timing import SHARED, print_table
 
 
@@ -13,7 +13,9 @@ def main():
             ends = {
                 m: rg.DFM(factors).fit(panel, m).loglik for m in ("two-step", "em", "aem", "ml")
             }
-            ends["statsmodels"] = fit_statsmodels(panel, factors).llf
+            theirs = fit_statsmodels(panel, factors)
+            ends["statsmodels"] = exact_loglik(panel, factors, theirs)
+            ends["its own llf"] = theirs.llf
             rows.append(
                 {"set": size, "factors": factors, **{m: f"{v:.1f}" for m, v in ends.items()}}
             )

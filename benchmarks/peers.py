@@ -40,6 +40,14 @@ def fit_statsmodels(panel, factors, **options):
         return statsmodels_model(panel, factors).fit(disp=False, **options)
 
 
+def exact_loglik(panel, factors, results):
+    """At statsmodels' estimate, from the stationary start.
+
+    Its own `llf` starts from a state that its EM fits to the first month, so it is not comparable.
+    """
+    return statsmodels_model(panel, factors).loglike(results.params)
+
+
 def fit_nowcastbox(panel, factors, target, through=None, **options):
     frame = panel.frame.reindex(
         periods.index(np.arange(panel.first_month, max(through or 0, panel.last_month) + 1))

@@ -8,6 +8,7 @@ from peers import to_statsmodels
 from simulated import as_panel, factor_path, observe, simulated_panel
 
 import raggededge as rg
+from benchmarks.peers import exact_loglik, fit_statsmodels
 from raggededge.data.catalog import Entry
 from raggededge.models.estimators import em
 
@@ -164,3 +165,8 @@ def test_aem_passes_em_on_the_euro_area(shared, series_set):
     plain, adaptive = (rg.DFM(2).fit(panel, m, max_iter=200, tol=0) for m in ("em", "aem"))
     assert adaptive.loglik > plain.loglik + 10
     assert rg.DFM(2).fit(panel).loglik > plain.loglik + 10
+
+
+def test_ml_passes_statsmodels_on_the_euro_area(shared):
+    panel = rg.load(shared / "data/euro-area-2009").panel(series_set="small", start="1993-01")
+    assert rg.DFM(1).fit(panel).loglik > exact_loglik(panel, 1, fit_statsmodels(panel, 1))
