@@ -16,10 +16,11 @@ from raggededge.errors import RaggedEdgeError
 
 FEWEST_YEARS, MOST_YEARS = 3, 60  # what the program can take
 SECONDS = 120
+# At the default critical value, about 4, the search for outliers in a fat-tailed series is slow.
 SPEC = """series {{ start = {year}.{within} period = {per_year} file = "series.dat" }}
 transform {{ function = auto }}
 arima {{ model = (0 1 1)(0 1 1) }}
-outlier {{ }}
+outlier {{ critical = 6 }}
 estimate {{ maxiter = 5000 }}
 x11 {{ save = (d11) }}
 """
