@@ -79,8 +79,7 @@ class Dataset:
         for row, (months, values) in zip(matrix, prepared.values(), strict=True):
             row[months - first] = values
         if day is None:
-            dated = [self.histories[s].vintages.max() for s in timing if timing[s] == "vintages"]
-            day = max(dated if len(dated) == len(timing) else [*dated, periods.end_of(last)])
+            day = max(self.histories[name].complete_on for name in prepared)
         entries = tuple(self.catalog[name] for name in prepared)
         return Panel(entries, matrix, first, pd.Timestamp(day), timing)
 

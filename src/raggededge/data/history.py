@@ -56,6 +56,12 @@ class History:
         """Whether any of its values has a real vintage."""
         return bool(self.vintages.max() != UNDATED)
 
+    @property
+    def complete_on(self) -> np.datetime64:
+        """The first day on which all of it was known."""
+        days = np.where(self.vintages == UNDATED, self.by_lag, self.vintages)
+        return days.max()
+
     def known(self, as_of: np.datetime64 | None) -> Known:
         """Before its first vintage, a series is that vintage cut by the publication lag."""
         if as_of is None:
