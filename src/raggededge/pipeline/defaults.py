@@ -45,5 +45,5 @@ def _fitted_to(data: Dataset, settings: dict[str, Any]) -> dict[str, Any]:
         settings["series_set"] = None
         if count > SELECTED + 1:
             settings |= {"select": "lars", "select_count": SELECTED}
-    settings["factors"] = {GLOBAL: max(1, min(settings["factors"], count // 2))}
+    settings["factors"] = {GLOBAL: min(settings["factors"], (count + 1) // 2)}
     return settings
