@@ -1,11 +1,11 @@
-"""Write the report."""
+"""Write the report, its summary and its workbook."""
 
-from raggededge.files import write_text
-from raggededge.pipeline import paths, results
+from raggededge.pipeline import paths
 from raggededge.pipeline.params import Params
-from raggededge.tables import read_csv
+from raggededge.pipeline.report_inputs import gather
+from raggededge.report.formats import write_report
 
 
 def run(params: Params) -> None:
-    tables = (read_csv(path, results.TEXT).to_html() for path in (paths.NOWCAST, paths.SCORES))
-    write_text(paths.REPORT, "<!doctype html><title>Nowcast</title>" + "".join(tables))
+    summary, workbook = paths.REPORTS / "summary.md", paths.REPORTS / "tables.xlsx"
+    write_report(gather(params), paths.REPORT, summary, workbook)

@@ -1,0 +1,128 @@
+"""The report's figures. Each draws on the axes that it is given."""
+
+from collections.abc import Sequence
+from textwrap import fill
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from raggededge.analysis.diagnostics import robust_std
+from raggededge.models.fit import Fit
+from raggededge.report.style import COLOURS
+
+BLACK, GREY = COLOURS[6], COLOURS[7]
+GROUPS, FACTORS = 5, 4
+EXTREME_STEP = 10  # times the ninth decile of the steps
+
+
+def fan(axes: Axes, history: pd.Series, outlook: pd.DataFrame, units: str) -> None:
+    """`history` holds the published values by period."""
+    past, ahead = np.arange(len(history)), len(history) + np.arange(-1, len(outlook))
+
+    def joined(column: str) -> np.ndarray:
+        return np.r_[history.iloc[-1], outlook[column]]
+
+    axes.plot(past, history, "o-", ms=3, color=BLACK, label="Published")
+    axes.plot(ahead, joined("mean"), "o--", ms=4, markevery=slice(1, None), label="Pool")
+    for low, high, share, colour in (("q05", "q95", 90, "#d1e5f1"), ("q16", "q84", 68, "#94c3de")):
+        axes.fill_between(ahead, joined(low), joined(high), color=colour, label=f"{share}% band")
+    _name_ticks(axes, [*history.index, *outlook["period"]])
+    _finish(axes, units, columns=4)
+
+
+def path(axes: Axes, steps: pd.DataFrame, units: str) -> None:
+    levels = steps.groupby("as_of")["nowcast"].first()
+    moves = steps.dropna(subset="impact").replace({"group": {"": "other"}})
+    largest = moves["impact"].abs().groupby(moves["group"]).sum().nlargest(GROUPS).index
+    groups = moves["group"].where(moves["group"].isin(largest), "other")
+    up, down, at = np.zeros(len(levels)), np.zeros(len(levels)), np.arange(len(levels))
+    for (group, own), colour in zip(moves.groupby(groups), COLOURS, strict=False):
+        size = own.groupby("as_of")["impact"].sum().reindex(levels.index, fill_value=0).to_numpy()
+        label = " " + fill(str(group), 18, max_lines=2, placeholder="…")  # "_x" would be hidden
+        axes.bar(at, size, 0.6, np.where(size > 0, up, down), color=colour, label=label)
+        up, down = up + size.clip(min=0), down + size.clip(max=0)
+    axes.plot(at, levels, "o-", ms=4, color=BLACK, label="Pool")
+    axes.use_sticky_edges = False
+    _name_ticks(axes, [f"{pd.Timestamp(date):%d %b}" for date in levels.index])
+    _finish(axes, units)
+
+
+def track_record(axes: Axes, record: pd.DataFrame, units: str) -> None:
+    days = pd.PeriodIndex(record["period"].map(pd.Period)).to_timestamp()
+    axes.fill_between(days, record["q05"], record["q95"], color="#d1e5f1", label="90% band")
+    axes.plot(days, record["mean"], label="Pool")
+    axes.plot(days, record["actual"], "o", ms=2.5, color=BLACK, label="Published")
+    axes.tick_params(axis="x", labelrotation=30)
+    _cut_extremes(axes, record[["mean", "actual"]].to_numpy())
+    _finish(axes, units)
+
+
+def cumulative_errors(axes: Axes, gains: pd.DataFrame) -> None:
+    steps = gains["difference"].diff().fillna(gains["difference"])
+    extreme = steps.abs() > EXTREME_STEP * steps.abs().quantile(0.9)
+    axes.plot(np.arange(len(gains)), steps.mask(extreme, 0).cumsum())
+    if extreme.any():
+        left_out = ", ".join(gains["period"][extreme])
+        note = f"Without {left_out}, when the gain was {steps[extreme].sum():.1f}"
+        axes.set_title(fill(note, 60), loc="right", size=8)
+    _name_ticks(axes, list(gains["period"]))
+    _finish(axes, "Squared points")
+
+
+def pit(axes: Axes, values: pd.Series) -> None:
+    axes.hist(
+        values, 10, range=(0, 1), weights=np.full(len(values), 100 / len(values)), rwidth=0.92
+    )
+    axes.axhline(10, color=BLACK, linestyle="--", linewidth=1)
+    axes.set(xlabel="Forecast probability of a value below the outcome", ylabel="% of forecasts")
+
+
+def factors(axes: Axes, fit: Fit) -> None:
+    shown, stds = fit.factors.iloc[:, :FACTORS], fit.factor_std
+    scales = robust_std(shown)
+    days = pd.PeriodIndex(shown.index).to_timestamp()
+    for order, name in enumerate(shown):
+        scale = scales[name]
+        mean, std = shown[name] / scale, stds[name] / scale
+        axes.plot(days, mean, linewidth=0.8, label=name.replace("_", " "), zorder=9 - order)
+        axes.fill_between(days, mean - std, mean + std, alpha=0.2, lw=0, color=COLOURS[order])
+    _cut_extremes(axes, (shown / scales).to_numpy())
+    _finish(axes, "Robust standard deviations", columns=4)
+
+
+def convergence(axes: Axes, histories: dict[str, np.ndarray]) -> None:
+    for name, history in histories.items():
+        axes.plot(history - history[0], label=name)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set_xlabel("Iteration")
+    _finish(axes, "Gain in the objective")
+
+
+def ranking(axes: Axes, mse: pd.Series) -> None:
+    axes.plot(np.arange(len(mse)) + 1, mse, "o-", ms=3)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set(xlabel="Series included, best first", ylabel="Mean squared error")
+
+
+def _name_ticks(axes: Axes, labels: Sequence[str]) -> None:
+    at = range(len(labels) - 1, -1, -(len(labels) // 6 + 1))
+    axes.set_xticks(at, [labels[i] for i in at])
+
+
+def _cut_extremes(axes: Axes, values: np.ndarray) -> None:
+    """Keep a few periods such as 2020 from flattening the rest, and say so."""
+    low, first, third, high = np.nanquantile(values, [0, 0.25, 0.75, 1])
+    bottom, top = first - 5 * (third - first), third + 5 * (third - first)
+    if bottom < top and (low < bottom or high > top):
+        axes.set_ylim(max(bottom, axes.get_ylim()[0]), min(top, axes.get_ylim()[1]))
+        axes.set_title(f"Cut off: values run from {low:.1f} to {high:.1f}", loc="right", size=8)
+
+
+def _finish(axes: Axes, units: str, columns: int = 3) -> None:
+    axes.set_ylabel(units[:1].upper() + units[1:])
+    if axes.get_ylim()[0] < 0 < axes.get_ylim()[1]:
+        axes.axhline(0, color=GREY, linewidth=0.6)
+    if axes.get_legend_handles_labels()[0]:
+        axes.figure.legend(loc="outside lower center", ncols=columns, columnspacing=1, fontsize=8.5)

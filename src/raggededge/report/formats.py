@@ -1,0 +1,93 @@
+"""The report as a page, a summary and a workbook. Equal inputs give equal bytes."""
+
+import io
+import re
+from collections.abc import Mapping
+from contextlib import ExitStack
+from datetime import datetime
+from pathlib import Path
+
+import jinja2
+import numpy as np
+import pandas as pd
+import xlsxwriter
+
+from raggededge.files import replacing
+from raggededge.report.blocks import Section, Table
+from raggededge.report.headline import Headline, headline
+from raggededge.report.inputs import Inputs
+from raggededge.report.sections import sections
+
+SUMMARISED = ("Unpublished periods", "Members of the pool")
+
+
+def write_report(inputs: Inputs, page: Path, summary: Path, workbook: Path) -> None:
+    """No file is replaced until all three are written."""
+    top, parts = headline(inputs), sections(inputs)
+    facts = {"Data vintage": f"{inputs.panel.as_of:%Y-%m-%d}"}
+    facts |= {f"SHA-256 of {name}": digest for name, digest in inputs.hashes.items()}
+    tables = [table for section in parts for table in section.tables]
+    contents = {
+        page: _html(top, parts, facts).encode(),
+        summary: _markdown(top, tables, facts).encode(),
+        workbook: _xlsx(top, tables, facts),
+    }
+    with ExitStack() as stack:
+        for path, content in contents.items():
+            stack.enter_context(replacing(path)).write_bytes(content)
+
+
+def _html(top: Headline, parts: list[Section], facts: Mapping[str, str]) -> str:
+    loader = jinja2.PackageLoader("raggededge.report", ".")
+    pages = jinja2.Environment(
+        loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    return pages.get_template("page.html").render(top=top, sections=parts, facts=facts, tint=_tint)
+
+
+def _tint(score: float) -> str:
+    colour = "0,114,178" if score > 0 else "213,94,0"
+    return f"rgba({colour},{min(abs(score) / 3, 1) * 0.6:.2f})"
+
+
+def _markdown(top: Headline, tables: list[Table], facts: Mapping[str, str]) -> str:
+    """One fact a line and no padding, so that a diff shows only what changed."""
+    lines = [f"# {_plain(top.title)}", "", f"**{top.value}** ({top.units})", ""]
+    lines += [*top.bands, "", _plain(top.change), ""]
+    if top.causes:
+        lines += [*(f"- {_plain(cause)}" for cause in top.causes), ""]
+    for table in tables:
+        if table.title in SUMMARISED:
+            rule = ["---:" if numeric else "---" for numeric in table.numeric]
+            cells = [[_plain(table.text(cell)) for cell in row] for row in table.rows]
+            lines += [f"## {table.title}", ""]
+            lines += [f"| {' | '.join(row)} |" for row in (table.headings, rule, *cells)]
+            lines += ["", f"Stage: {table.stage}.", ""]
+    lines += ["## Provenance", "", *(f"- {name}: `{fact}`" for name, fact in facts.items())]
+    return "\n".join(lines) + "\n"
+
+
+def _plain(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|&~$#])", r"\\\1", " ".join(text.split()))
+
+
+def _xlsx(top: Headline, tables: list[Table], facts: Mapping[str, str]) -> bytes:
+    content = io.BytesIO()
+    about = [("Headline", top.title), ("Mean", top.value), ("Units", top.units), *facts.items()]
+    cover = Table("About", "report", pd.DataFrame(about, columns=["item", "value"]))
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        book.set_properties({"created": datetime.fromisoformat(facts["Data vintage"])})
+        bold = book.add_format({"bold": True})
+        for table in (cover, *tables):
+            sheet = book.add_worksheet(table.title)
+            sheet.write_string(0, 0, f"{table.title}. Stage: {table.stage}. {table.note}".strip())
+            sheet.freeze_panes(2, 0)
+            for column, (heading, cells) in enumerate(table.frame.items()):
+                sheet.write_string(1, column, str(heading), bold)
+                sheet.set_column(column, column, 14 if cells.dtype.kind in "fib" else 30)
+                for row, cell in enumerate(cells, 2):
+                    if isinstance(cell, str | bool):  # plain `write` would run =1+1
+                        sheet.write_string(row, column, table.text(cell))
+                    elif np.isfinite(cell):
+                        sheet.write_number(row, column, cell)
+    return content.getvalue()
