@@ -49,7 +49,7 @@ def write_required(fit):
 
 
 def write_news():
-    def write(name, **columns):
+    def write(name, /, **columns):
         write_csv(pd.DataFrame(columns), paths.REPORTS / "news" / f"{name}.csv")
 
     now, then, impacts = "2020-02-29", "2020-01-31", [0.3, -0.2, 0.1, 0.05]
@@ -169,6 +169,8 @@ def test_in_a_browser_the_page_is_quiet_and_fits_a_phone(reports):
             page.emulate_media(media=media)
             page.set_viewport_size({"width": width, "height": 800})
             assert page.evaluate("document.documentElement.scrollWidth") <= width
+        rows = page.locator(".heat tr").all()
+        assert {row.locator("> :visible").count() for row in rows} == {6}  # a name, five months
         sizes = page.locator("svg text").evaluate_all(
             "all => all.map(t => parseFloat(getComputedStyle(t).fontSize)"
             " * t.ownerSVGElement.getScreenCTM().a)"

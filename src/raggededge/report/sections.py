@@ -39,14 +39,20 @@ def news(inputs: Inputs) -> Section:
     blocks: list[Table | Chart] = []
     for name, size, title, note in (
         ("impacts", "impact", "Impacts", "A release's impact is weight times surprise."),
-        ("contributions", "contribution", "Contributions to the level", "They sum to the mean."),
+        (
+            "contributions",
+            "contribution",
+            "Contributions to the level",
+            "They sum to the headline.",
+        ),
     ):
         if len(rows := inputs.table(name, target_period=inputs.period)):
             rows = rows.sort_values(size, key=abs, ascending=False, kind="stable")
             label = rows["name"].where(rows["name"] != "", rows["series"])
             rows = rows.assign(name=label.replace("", "Mean" if size != "impact" else "All"))
+            rows = rows[["name", size, *rows.columns.drop(["name", size, "target_period"])]]
             note = f"Points, for {inputs.period}, largest first. {note}"
-            blocks.append(Table(title, "news", rows.drop(columns="target_period"), note, 3, 12))
+            blocks.append(Table(title, "news", rows, note, 3, 12))
     return Section("What moved it", blocks, "The news stage has no change to explain.")
 
 
