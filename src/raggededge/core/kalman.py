@@ -132,6 +132,6 @@ def _plain(arrays: tuple, dtype: type) -> list:
     return [np.require(array, dtype, ["C", "W"]) for array in arrays]
 
 
-def _cells(flags: Flags) -> np.ndarray:
+def _cells(flags: Flags | np.bool_) -> np.ndarray:
     # Unsigned indices spare the kernels the test for counting from the end.
     return np.ascontiguousarray(np.argwhere(flags), dtype=np.uint64)

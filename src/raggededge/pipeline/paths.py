@@ -3,12 +3,16 @@
 from pathlib import Path
 
 ARCHIVE = Path("data/archive")
+HISTORY = Path("data/history")
 DERIVED = Path("data/derived")
 REPORTS = Path("reports")
 
 INGESTED = DERIVED / "ingested"
 DATASET = DERIVED / "dataset"  # a dataset folder that has passed validation
 PANEL = DERIVED / "panel.npz"
+ESTIMATION = DERIVED / "estimation"  # the dataset and panel as of `data.estimated_on`
+INDEX = DERIVED / "index.csv"
+INDEX_VINTAGES = DERIVED / "index-vintages.csv"
 BENCHMARKS = DERIVED / "benchmarks.csv"
 FORECASTS = DERIVED / "forecasts.csv"
 
@@ -18,6 +22,8 @@ WEIGHTS = REPORTS / "pool-weights.csv"
 SCORES = REPORTS / "scores.csv"
 CONFIDENCE_SET = REPORTS / "confidence-set.csv"
 REPORT = REPORTS / "report.html"
+SUMMARY = REPORTS / "summary.md"
+WORKBOOK = REPORTS / "tables.xlsx"
 
 
 def fit(model: str) -> Path:
@@ -30,6 +36,14 @@ def backtest(model: str) -> Path:
 
 def metrics(name: str) -> Path:
     return REPORTS / "metrics" / f"{name}.json"
+
+
+def news(name: str) -> Path:
+    return REPORTS / "news" / f"{name}.csv"
+
+
+def uncertainty(name: str) -> Path:
+    return REPORTS / "uncertainty" / f"{name}.csv"
 
 
 def plot(name: str) -> Path:

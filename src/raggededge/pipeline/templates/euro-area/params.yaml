@@ -4,6 +4,7 @@ data:
   target: gdp
   start: 1995-01
   as_of: null  # a date, or null for everything in the data
+  estimated_on: null  # a date holds the estimates at that day's data
 
 backtest:
   start: 2006Q1

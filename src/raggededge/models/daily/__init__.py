@@ -1,0 +1,1 @@
+"""The daily business conditions index of Aruoba, Diebold and Scotti."""
