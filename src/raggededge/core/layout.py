@@ -60,7 +60,7 @@ class Layout:
         multiplier_at = np.empty_like(order)
         multiplier_at[order] = factors * (aggregated.month[order] + 1) + np.arange(len(order))
 
-        earliest, pairs, pair_of = _pair_months(monthly.bounds, monthly.month, months, reach)
+        earliest, pairs, pair_of = pair_months(monthly.bounds, monthly.month, months, reach)
         earliest = np.minimum(earliest, np.maximum(np.arange(months) - memory, 0))
         first = np.empty(factors * months + len(order), dtype=np.int64)
         first[factor_at[:, None] + np.arange(factors)] = factor_at[earliest, None]
@@ -71,7 +71,7 @@ class Layout:
 
 
 @kernel
-def _pair_months(bounds: Ints, month: Ints, months: int, reach: int) -> tuple[Ints, Ints, Ints]:
+def pair_months(bounds: Ints, month: Ints, months: int, reach: int) -> tuple[Ints, Ints, Ints]:
     """Number the distinct pairs of months, so that series with equal gaps share their work."""
     earliest = np.arange(months)
     for i in range(len(bounds) - 1):

@@ -1,5 +1,6 @@
 """The law of unobserved cells given the observed ones."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -18,16 +19,22 @@ class Projection(NamedTuple):
 
 
 def project(smoothed: Smoothed, series: int, months: list[int]) -> Projection:
+    return condition(smoothed.whiten, smoothed.smoother.values, series, months)
+
+
+def condition(
+    whiten: Callable[[Floats], Floats], values: Floats, series: int, months: list[int]
+) -> Projection:
     """Cells of one series given all the others.
 
-    The smoother's panel must hold zeros in those cells. Their rows of the joint precision then
-    give the conditional law, at one solve a cell.
+    `whiten` applies the joint precision of a panel that holds zeros in those cells. Their rows
+    of it give the conditional law, at one solve a cell.
     """
-    values = np.nan_to_num(smoothed.smoother.values)
+    values = np.nan_to_num(values)
     rows = np.zeros((len(months), *values.shape))
     for row, month in zip(rows, months, strict=True):
         row[series, month] = 1.0
-        row[:] = smoothed.whiten(row)
+        row[:] = whiten(row)
     cov = np.linalg.inv(rows[:, series, months])
     rows[:, series, months] = 0.0
     weights = -(cov @ rows.reshape(len(months), -1))
@@ -58,7 +65,7 @@ def expect(smoothed: Smoothed, scales: Scales | None = None) -> Floats:
         variances[:, smoother.lead :] *= scales.errors
     variances[np.arange(smoother.months) < smoother.error_start[:, None]] = 0.0
     variances[np.arange(len(pull)), smoother.error_start] /= 1 - system.idio_ar**2
-    errors = _times_error_cov(system.idio_ar, variances, pull)
+    errors = times_error_cov(system.idio_ar, variances, pull)
     return common_component(smoothed) + _aggregate(errors, smoothed)
 
 
@@ -71,7 +78,8 @@ def _aggregate(path: Floats, smoothed: Smoothed) -> Floats:
 
 
 @kernel
-def _times_error_cov(idio_ar: Floats, variances: Floats, pull: Floats) -> Floats:
+def times_error_cov(idio_ar: Floats, variances: Floats, pull: Floats) -> Floats:
+    """The covariance of AR(1) errors with these innovation variances, times `pull`."""
     result = pull.copy()
     for i in range(len(result)):
         for t in range(result.shape[1] - 2, -1, -1):

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 LARGEST_AR = 0.999
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Problem:
     model: "DFM"
     panel: Panel

@@ -76,13 +76,36 @@ class Restrictions:
     def normalised(self, system: System) -> System:
         """The same model with unit shocks and, where it may rotate, orthogonal loadings."""
         basis = np.diag(np.sqrt(np.diag(system.shock_cov)))
-        for span in self.blocks:
-            free = self.loadings[:, span]
-            if (free == free[:, :1]).all() and self.transition[span, span].all():
-                root = np.linalg.cholesky(system.shock_cov[span, span])
-                scaled = system.loadings[:, span] @ root
-                basis[span, span] = root @ np.linalg.eigh(scaled.T @ scaled)[1][:, ::-1]
-        return with_fixed_signs(rebased(system, basis))
+        for span in self.rotating:
+            basis[span, span] = np.linalg.cholesky(system.shock_cov[span, span])
+        return rebased(system, basis @ self.rotation(system.loadings @ basis))
+
+    @property
+    def rotating(self) -> list[slice]:
+        """The blocks in which no restriction tells the factors apart."""
+        return [
+            span
+            for span in self.blocks
+            if (self.loadings[:, span] == self.loadings[:, [span.start]]).all()
+            and self.transition[span, span].all()
+        ]
+
+    def rotation(self, loadings: Floats) -> Floats:
+        """Makes the loadings orthogonal and falling where it may, and their sums positive."""
+        rotation = np.eye(loadings.shape[1])
+        for span in self.rotating:
+            own = loadings[:, span]
+            rotation[span, span] = np.linalg.eigh(own.T @ own)[1][:, ::-1]
+        return rotation * np.where((loadings @ rotation).sum(axis=0) < 0, -1.0, 1.0)
+
+    def alignment(self, factors: Floats, reference: Floats) -> Floats:
+        """The permitted rotation that takes `factors` closest to `reference`."""
+        cross = factors.T @ reference
+        rotation = np.diag(np.where(np.diag(cross) < 0, -1.0, 1.0))
+        for span in self.rotating:
+            left, _, right = np.linalg.svd(cross[span, span])
+            rotation[span, span] = left @ right
+        return rotation
 
 
 def with_fixed_signs(system: System) -> System:

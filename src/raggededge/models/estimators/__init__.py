@@ -17,6 +17,8 @@ METHODS = {
     "em": "em.EM",
     "aem": "em.AEM",
     "ml": "ml.ML",
+    "vb": "bayes.variational.VB",
+    "gibbs": "bayes.gibbs.GIBBS",
 }
 
 

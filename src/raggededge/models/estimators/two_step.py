@@ -46,7 +46,7 @@ def starting_system(problem: Problem, start: "Fit | None", min_variance: float) 
     system, free = start.estimate.system, problem.free
     return System(
         system.loadings * free.loadings,
-        _stationary(system.transition * free.transition, 0.9999),
+        stationary(system.transition * free.transition, 0.9999),
         system.shock_cov * free.shock_cov,
         system.idio_ar * problem.serial_errors,
         np.maximum(system.idio_var, min_variance),
@@ -117,10 +117,10 @@ def _fit_var(problem: Problem, factors: Floats) -> tuple[Floats, Floats]:
     shocks = factors[lags:] - past @ transition.T
     shock_cov = shocks.T @ shocks / len(shocks) * problem.free.shock_cov
     shock_cov += 1e-9 * np.eye(len(shock_cov))
-    return _stationary(transition, LARGEST_ROOT), shock_cov
+    return stationary(transition, LARGEST_ROOT), shock_cov
 
 
-def _stationary(transition: Floats, largest: float) -> Floats:
+def stationary(transition: Floats, largest: float) -> Floats:
     """The VAR with all its roots shrunk, if need be, so that none exceeds `largest`."""
     root = np.abs(np.linalg.eigvals(companion(transition))).max()
     lag = np.arange(transition.shape[1]) // len(transition) + 1

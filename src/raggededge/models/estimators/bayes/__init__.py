@@ -1,0 +1,1 @@
+"""Spånberg's Bayesian factor model, by variational Bayes or Gibbs sampling."""
