@@ -12,6 +12,7 @@ from raggededge.errors import RaggedEdgeError, RaggedEdgeWarning, listing
 from raggededge.models import arguments, checks, estimators, measurement
 from raggededge.models.drift import with_drift
 from raggededge.models.expectations import in_units_of_outcomes
+from raggededge.models.factor_count import choose_factors
 from raggededge.models.fit import Fit
 from raggededge.models.problem import Problem
 from raggededge.models.restrictions import GLOBAL, Restrictions

@@ -26,6 +26,7 @@ class Data(Section):
     target: str = "gdp"
     start: Period | None = None
     as_of: Period | None = None
+    estimated_on: Period | None = None
 
 
 class Pool(Section):
@@ -54,8 +55,8 @@ class Index(Section):
 
 
 class Uncertainty(Section):
-    model: str
-    replications: int = Field(200, ge=2)
+    model: str | None = None  # by default the pool's first member
+    replications: int = Field(100, ge=2)
     seed: int = 0
 
 
@@ -66,7 +67,7 @@ class Params(Section):
     backtest: Backtest
     evaluate: Evaluate = Evaluate()
     index: Index = Index()
-    uncertainty: Uncertainty | None = None
+    uncertainty: Uncertainty = Uncertainty()
 
     def recipe(self, name: str) -> Recipe:
         if name not in self.models:
@@ -102,7 +103,7 @@ def _check_names(params: Params) -> None:
     for name in params.models:
         if name in ("pool", *BENCHMARKS):
             raise RaggedEdgeError(f"params.yaml, models: the name {name!r} is taken. Use another.")
-    for name in [*params.pool.members, *([params.uncertainty.model] if params.uncertainty else [])]:
+    for name in filter(None, [*params.pool.members, params.uncertainty.model]):
         if name not in params.models:
             raise RaggedEdgeError(f"params.yaml: {unknown('model', name, params.models)}")
     for name in params.evaluate.benchmarks:

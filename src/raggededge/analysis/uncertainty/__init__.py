@@ -1,0 +1,1 @@
+"""What the factors really know: filter and parameter uncertainty (Poncela and Ruiz)."""
