@@ -57,7 +57,7 @@ def pool_forecasts(forecasts: pd.DataFrame, members: Sequence[str], rule: str) -
     rows = forecasts[forecasts["model"] == members[0]].assign(model=NAME)
     means, stds = (_by_member(forecasts, members, column) for column in ("mean", "std"))
     origins, back = np.unique(rows["origin"], return_inverse=True)
-    weights = member_weights(forecasts, members, rule, origins)[:, back]
+    weights = member_weights(forecasts, members, rule, list(origins))[:, back]
     usable = ~np.isnan(means).all(axis=0)
     law = combine(means[:, usable], stds[:, usable], weights[:, usable])
     scores = density_scores(law, rows["actual"].to_numpy()[usable])

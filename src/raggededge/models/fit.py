@@ -1,7 +1,7 @@
 """An estimated factor model, and the questions that it answers."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -12,6 +12,7 @@ from raggededge.data import periods as calendar
 from raggededge.data.panel import Panel
 from raggededge.errors import RaggedEdgeError
 from raggededge.models import arguments, nowcast
+from raggededge.models.news import News, contributions, explain
 from raggededge.models.params import Params
 from raggededge.models.predictive import SUMMARY, TAIL_SCALES, TAIL_SHARES, Predictive
 from raggededge.models.problem import Estimate, Problem
@@ -96,6 +97,39 @@ class Fit:
         months, index = self._periods(target, periods, panel)
         summary = self.predictive(target, months, panel).summary()
         return pd.DataFrame(summary, index=index, columns=list(SUMMARY))
+
+    def news(
+        self,
+        old_panel: Panel,
+        new_panel: Panel,
+        target: str,
+        period: str | pd.Period | None = None,
+        *,
+        refit: "Fit | None" = None,
+    ) -> News:
+        """Why the nowcast moved. With `refit`, the move to its parameters is re-estimation."""
+        month = self._periods(target, period, new_panel)[0][0]
+        found = explain(self, old_panel, new_panel, target, month)
+        if refit is None:
+            return found
+        return found.ending_at(float(refit.predictive(target, [month], new_panel).mean[0]))
+
+    def contributions(self, target: str, period: str | pd.Period | None = None) -> pd.Series:
+        """Each series' part of the nowcast's level. The mean's part has the empty name."""
+        return contributions(self, self.panel, target, self._periods(target, period, None)[0][0])
+
+    def scenario(
+        self, target: str, releases: Mapping[tuple[str, str], float], periods: Periods = None
+    ) -> pd.DataFrame:
+        """The nowcast if each (series, period) printed this value, in its transformed units."""
+        panel = self.panel
+        for (series, period), value in releases.items():
+            arguments.number(f"The value of {series}", value, -np.inf)
+            months = nowcast.closing_months(panel, series, [period])
+            last = nowcast.calendar([panel], months)[1]
+            panel = replace(panel, matrix=panel.aligned(panel.series, panel.first_month, last))
+            panel.matrix[panel.row(series), months[0] - panel.first_month] = value
+        return self.nowcast(target, list(self._periods(target, periods, None)[1]), panel=panel)
 
     def simulate(
         self, target: str, periods: Periods = None, *, draws: int = 1000, seed: int = 0

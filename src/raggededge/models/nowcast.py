@@ -10,6 +10,7 @@ from raggededge.data import periods
 from raggededge.data.panel import Panel
 from raggededge.errors import RaggedEdgeError
 from raggededge.models.problem import Component, Problem
+from raggededge.models.rebasing import in_units_of
 
 MOST_MONTHS_AHEAD = 240
 
@@ -42,6 +43,8 @@ def closing_months(panel: Panel, target: str, labels: Iterable[object]) -> list[
 def standardised(problem: Problem, panel: Panel, first: int, last: int) -> Floats:
     """Any panel in the fit's series and units, over these months."""
     values = panel.aligned(problem.panel.series, first, last)
+    if panel is not problem.panel:
+        values = in_units_of(problem.panel, values, first)
     return problem.scaling.apply(values, first - problem.panel.first_month)
 
 

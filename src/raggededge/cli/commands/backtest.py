@@ -34,7 +34,7 @@ def command(
     models = {name: Refitting(params.recipe(name)) for name in params.models}
     benchmarks = {name: BENCHMARKS[name] for name in (BENCHMARK, "ar1", "bridge")}
     exercise = Exercise(target, start, end, params.data.start, release)
-    table = backtest(defaults.members(data, params), models | benchmarks, exercise)
+    table = backtest(defaults.members(data, params), {**models, **benchmarks}, exercise)
     pooled = pool_forecasts(table, params.pool.members, params.pool.weights)
     forecasts = pd.concat([pooled, table], ignore_index=True)
     scores = score(forecasts, {"all": (table["period"].min(), table["period"].max())})
