@@ -1,9 +1,10 @@
 stages:
   ingest:
     cmd: raggededge stage ingest
-    params: [data.folder, data.target]
+    params: [data.folder]
     deps:
       - ${data.folder}
+      - src/raggededge/data
       - src/raggededge/sources
       - src/raggededge/pipeline/stages/ingest.py
     outs:
@@ -18,6 +19,7 @@ stages:
       - ${data.folder}/series.csv
       - data/derived/ingested
       - src/raggededge/data
+      - src/raggededge/sources
       - src/raggededge/pipeline/stages/validate.py
     outs:
       - data/derived/dataset
@@ -25,13 +27,15 @@ stages:
 
   vintage:
     cmd: raggededge stage vintage
-    params: [data.target, data.start, data.as_of]
+    params: [data.target, data.start, data.as_of, data.estimated_on]
     deps:
       - data/derived/dataset
       - src/raggededge/data
+      - src/raggededge/models/storage.py
       - src/raggededge/pipeline/stages/vintage.py
     outs:
       - data/derived/panel.npz
+      - data/derived/estimation
 
   estimate:
     foreach: ${models}
@@ -41,7 +45,7 @@ stages:
         - data.target
         - models.${key}
       deps:
-        - data/derived/panel.npz
+        - data/derived/estimation/panel.npz
         - src/raggededge/core
         - src/raggededge/models
         - src/raggededge/pipeline/stages/estimate.py
@@ -62,11 +66,12 @@ stages:
         - backtest
         - models.${key}
       deps:
-        - data/derived/dataset
+        - data/derived/estimation/dataset
         - src/raggededge/core
         - src/raggededge/data
         - src/raggededge/models
         - src/raggededge/analysis/backtest.py
+        - src/raggededge/analysis/density.py
         - src/raggededge/pipeline/stages/backtest.py
       outs:
         - data/derived/backtests/${key}.csv
@@ -75,17 +80,18 @@ stages:
     cmd: raggededge stage benchmarks
     params: [data.target, data.start, backtest, evaluate.benchmarks]
     deps:
-      - data/derived/dataset
+      - data/derived/estimation/dataset
       - src/raggededge/data
       - src/raggededge/models
       - src/raggededge/analysis/backtest.py
+      - src/raggededge/analysis/density.py
       - src/raggededge/pipeline/stages/benchmarks.py
     outs:
       - data/derived/benchmarks.csv
 
   nowcast:
     cmd: raggededge stage nowcast
-    params: [data.target, pool]
+    params: [data.target, models, pool]
     deps:
       - data/derived/panel.npz
       - data/derived/fits
@@ -102,7 +108,7 @@ stages:
 
   evaluate:
     cmd: raggededge stage evaluate
-    params: [pool, backtest, evaluate.samples]
+    params: [models, pool, backtest, evaluate.samples]
     deps:
       - data/derived/backtests
       - data/derived/benchmarks.csv
@@ -118,12 +124,74 @@ stages:
     plots:
       - reports/plots/track-record.csv: {cache: false, x: origin, y: mean}
 
+  news:
+    cmd: raggededge stage news
+    params: [data.target, data.start, pool]
+    deps:
+      - data/derived/dataset
+      - data/derived/panel.npz
+      - data/derived/fits
+      - reports/nowcast.csv
+      - reports/pool-weights.csv
+      - src/raggededge/core
+      - src/raggededge/models
+      - src/raggededge/analysis/pool_news.py
+      - src/raggededge/pipeline/history.py
+      - src/raggededge/pipeline/stages/news.py
+    outs:
+      - reports/news: {cache: false}
+      - data/history: {persist: true}
+
+  index:
+    cmd: raggededge stage index
+    params: [index, data.as_of]
+    deps:
+      - data/derived/dataset
+      - src/raggededge/core/kalman.py
+      - src/raggededge/data
+      - src/raggededge/models/daily
+      - src/raggededge/pipeline/stages/index.py
+    outs:
+      - data/derived/index.csv
+      - data/derived/index-vintages.csv
+
+  uncertainty:
+    cmd: raggededge stage uncertainty
+    params: [uncertainty, data.target]
+    deps:
+      - data/derived/fits/${uncertainty.model}.npz
+      - src/raggededge/core
+      - src/raggededge/models
+      - src/raggededge/analysis/uncertainty
+      - src/raggededge/pipeline/stages/uncertainty.py
+    outs:
+      - reports/uncertainty: {cache: false}
+
   report:
     cmd: raggededge stage report
+    params: [data, models, pool, backtest, evaluate, index, uncertainty]
     deps:
+      - ${data.folder}
+      - data/derived/dataset
+      - data/derived/panel.npz
+      - data/derived/fits
+      - data/derived/forecasts.csv
+      - data/derived/index.csv
+      - data/derived/index-vintages.csv
       - reports/nowcast.csv
+      - reports/pool-weights.csv
       - reports/scores.csv
+      - reports/confidence-set.csv
+      - reports/plots/cumulative-errors.csv
+      - reports/data-warnings.csv
+      - reports/news
+      - reports/uncertainty
       - src/raggededge/report
+      - src/raggededge/analysis/diagnostics.py
+      - src/raggededge/pipeline/report_inputs.py
       - src/raggededge/pipeline/stages/report.py
     outs:
-      - reports/report.html
+      # They persist, so that a run that fails leaves the last good report in place.
+      - reports/report.html: {persist: true}
+      - reports/tables.xlsx: {persist: true}
+      - reports/summary.md: {persist: true, cache: false}

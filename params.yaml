@@ -4,6 +4,7 @@ data:
   target: gdp
   start: 1985-01
   as_of: null  # a date, or null for everything in the data
+  estimated_on: null  # a date holds the estimates at that day's data
 
 # Each model gets an estimate stage and a backtest stage.
 models:
@@ -34,6 +35,12 @@ models:
     robust: true
     drift: true
     adaptive_bands: true
+  vb:
+    series_set: small
+    factors: 2
+    method: vb
+    tol: 1.0e-5
+    draws: 10
 
 # The headline model.
 pool:
@@ -60,5 +67,5 @@ index:
 # Bands with parameter uncertainty, and the ranking of series.
 uncertainty:
   model: ml-2
-  replications: 200
+  replications: 100
   seed: 0

@@ -32,7 +32,6 @@ def read_csv(path: Path, text: tuple[str, ...] = ()) -> pd.DataFrame:
         converters=dict.fromkeys(text, str),
         keep_default_na=False,
         na_values={column: [""] for column in pd.read_csv(path, nrows=0) if column not in text},
-        float_precision="round_trip",
     )
     for column in table.select_dtypes(["object", "string"]):
         table[column] = table[column].replace("^'" + FORMULA[1:], r"\1", regex=True)

@@ -104,6 +104,17 @@ class Dataset:
         part.observations = self.observations[self.observations["series"].isin(list(wanted))]
         return part
 
+    def until(self, day: np.datetime64) -> "Dataset":
+        """Without the values that became known after `day`."""
+        rows = self.observations
+        ends = periods.ends_and_spans(rows["period"])[0]
+        vintages, known = rows["vintage"].to_numpy().astype("datetime64[D]"), np.empty_like(ends)
+        for name, own in rows.groupby("series", observed=True).indices.items():
+            known[own] = self.histories[name].known_from(ends[own], vintages[own])
+        rows = rows[known <= day]
+        present = set(rows.dropna(subset="value")["series"])
+        return Dataset({s: entry for s, entry in self.catalog.items() if s in present}, rows)
+
     def outcomes(self, series: str, release: str = "latest") -> pd.DataFrame:
         """By closing month: the transformed `actual`, and the day it was first `released`."""
         if series not in self.catalog:

@@ -78,10 +78,15 @@ class History:
         latest[:-1] &= ends[1:] != ends[:-1]
         return Known(ends[latest], values[latest], "vintages" if real else "lags")
 
+    def known_from(self, ends: Days, vintages: Days) -> Days:
+        """The first day on which `known` shows these rows."""
+        by_lag = self.entry.published(ends)
+        days = np.where(np.isnat(vintages) | (vintages == UNDATED), by_lag, vintages)
+        return np.where(vintages == self.first_vintage, np.minimum(days, by_lag), days)
+
     def first_known(self, ends: Days) -> Days:
         """The first day on which `known` shows each of these periods."""
-        days = np.where(self.vintages == UNDATED, self.by_lag, self.vintages)
-        days = np.where(self.vintages == self.first_vintage, np.minimum(days, self.by_lag), days)
+        days = self.known_from(self.ends, self.vintages)
         filled = ~np.isnan(self.values)
         distinct, starts = np.unique(self.ends[filled], return_index=True)
         earliest = np.minimum.reduceat(days[filled], starts)

@@ -11,7 +11,7 @@ from raggededge.files import shipped, write_text
 # Each template holds a dataset folder, and params.yaml settings that replace the default ones.
 TEMPLATES = Path(__file__).parent / "templates"
 
-GITIGNORE = "/data/derived/\n/.prefect/\n/dvc_plots/\n__pycache__/\n"
+GITIGNORE = "/data/derived/\n/.prefect/\n/dvc_plots/\n/.flow.lock\n__pycache__/\n"
 DVC_CONFIG = "[core]\n    analytics = false\n    check_update = false\n"
 
 

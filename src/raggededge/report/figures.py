@@ -6,14 +6,18 @@ from textwrap import fill
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
 from matplotlib.ticker import MaxNLocator
 
 from raggededge.analysis.diagnostics import robust_std
+from raggededge.data import periods
+from raggededge.data.panel import Panel
 from raggededge.models.fit import Fit
 from raggededge.report.style import COLOURS
 
 BLACK, GREY = COLOURS[6], COLOURS[7]
 GROUPS, FACTORS = 5, 4
+EDGE_ROWS = 14
 EXTREME_STEP = 10  # times the ninth decile of the steps
 
 
@@ -98,6 +102,38 @@ def convergence(axes: Axes, histories: dict[str, np.ndarray]) -> None:
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set_xlabel("Iteration")
     _finish(axes, "Gain in the objective")
+
+
+def ragged_edge(axes: Axes, panel: Panel, last: int) -> None:
+    """Which of the twelve months up to `last` each series has; a quarter covers three."""
+    values = panel.aligned(panel.series, last - 11, last + 11)[:EDGE_ROWS]
+    known = [
+        np.convolve(~np.isnan(row), np.ones(periods.MONTHS_IN[entry.panel_frequency]), "valid")[:12]
+        for row, entry in zip(values, panel.entries, strict=False)
+    ]
+    axes.pcolormesh(known, cmap=ListedColormap(["#e8e8e8", COLOURS[0]]), vmin=0, vmax=1, ec="white")
+    columns = np.arange(11, -1, -3)
+    axes.set_xticks(columns + 0.5, periods.index(last - 11 + columns).strftime("%b\n%Y"))
+    names = [
+        e.label if len(e.label) < 27 else e.label[:25] + "…" for e in panel.entries[:EDGE_ROWS]
+    ]
+    axes.set_yticks(np.arange(len(names)) + 0.5, names)
+    axes.invert_yaxis()
+    axes.grid(False)
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
+
+
+def factor_bands(axes: Axes, bands: pd.DataFrame) -> None:
+    rows = bands[bands["factor"] == bands["factor"].iloc[0]].tail(48)
+    steps, mean = np.arange(len(rows)), rows["mean"]
+    for column, alpha, label in (("total_std", 0.2, "In all"), ("std", 0.35, "Parameters known")):
+        low, high = mean - 1.96 * rows[column], mean + 1.96 * rows[column]
+        axes.fill_between(steps, low, high, color=COLOURS[0], alpha=alpha, lw=0, label=label)
+    axes.plot(steps, mean, color=BLACK, lw=0.8)
+    _name_ticks(axes, list(rows["period"]))
+    axes.set_ylabel("Standard deviations of a shock")
+    axes.figure.legend(loc="outside lower center", ncols=2)
 
 
 def ranking(axes: Axes, mse: pd.Series) -> None:

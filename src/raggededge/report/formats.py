@@ -25,7 +25,7 @@ def write_report(inputs: Inputs, page: Path, summary: Path, workbook: Path) -> N
     """No file is replaced until all three are written."""
     top, parts = headline(inputs), sections(inputs)
     facts = {"Data vintage": f"{inputs.panel.as_of:%Y-%m-%d}"}
-    facts |= {f"SHA-256 of {name}": digest for name, digest in inputs.hashes.items()}
+    facts |= {f"Hash of {name}": digest for name, digest in inputs.hashes.items()}
     tables = [table for section in parts for table in section.tables]
     contents = {
         page: _html(top, parts, facts).encode(),

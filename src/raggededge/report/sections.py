@@ -10,6 +10,7 @@ from raggededge.report.headline import standing, units
 from raggededge.report.inputs import POOL, Inputs
 
 HORIZON = "Q(0)M3"
+LAST_CLIMB = "A robust or drifting model climbs several times; this is its last climb."
 TIMING = {"vintages": "real vintages", "lags": "publication lags"}
 SCORES = ["sample", "model", "relative_rmsfe", "rmsfe", "dm_p_value", "crps"]
 
@@ -70,9 +71,12 @@ def edge(inputs: Inputs) -> Section:
         "Transformed series, in robust standard deviations from their median: blue above, "
         "orange below. Empty cells have no observation."
     )
+    shown = f"Blue is published. The pool's series, up to {figures.EDGE_ROWS}."
+    last = periods.last_month(inputs.period)
     return Section(
         "The ragged edge",
         [
+            chart("What is known", "vintage", shown, figures.ragged_edge, panel, last),
             Table("Next releases", "vintage", table, note, limit=40),
             Table("Heat map of the indicators", "vintage", heat, legend, 1, 40, heat=True),
         ],
@@ -124,8 +128,12 @@ def uncertainty(inputs: Inputs) -> Section:
         Table("Factor bands", "uncertainty", inputs.table("factor-bands"), limit=0),
     ]
     if len(ranked) and "mse" in ranked:
-        title = "What each further series adds"
-        blocks.append(chart(title, "uncertainty", "", figures.ranking, ranked["mse"]))
+        title, note = "What each further series adds", "As a share of the factors' variance."
+        blocks.append(chart(title, "uncertainty", note, figures.ranking, ranked["mse"]))
+    if len(bands := inputs.table("factor-bands")):
+        blocks.append(
+            chart("The first factor's 95% bands", "uncertainty", "", figures.factor_bands, bands)
+        )
     return Section("Parameter uncertainty", blocks, "The uncertainty stage has no results.")
 
 
@@ -151,7 +159,7 @@ def factors(inputs: Inputs) -> Section:
         chart(f"Factors of {name}", "estimate", note, figures.factors, first)
     ]
     if histories := {model: fit.history for model, fit in fits.items() if fit.iterations}:
-        blocks.append(chart("Convergence", "estimate", "", figures.convergence, histories))
+        blocks.append(chart("Convergence", "estimate", LAST_CLIMB, figures.convergence, histories))
     stops = pd.DataFrame(
         [
             (model, fit.loglik, fit.iterations, fit.converged, fit.reason, _few(fit.at_floor))

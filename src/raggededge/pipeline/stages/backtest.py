@@ -9,6 +9,11 @@ from raggededge.tables import write_csv
 
 
 def run(params: Params, model: str) -> None:
-    data, recipe = load(paths.DATASET), params.recipe(model)
+    data, recipe = load(paths.ESTIMATION / "dataset"), params.recipe(model)
     data = data.subset([params.data.target, *data.members(recipe.series_set)])
-    write_csv(backtest(data, {model: Refitting(recipe)}, params.exercise), paths.backtest(model))
+    write_csv(
+        backtest(
+            data, {model: Refitting(recipe)}, params.exercise, resume=paths.DERIVED / "unfinished"
+        ),
+        paths.backtest(model),
+    )

@@ -10,4 +10,12 @@ from raggededge.tables import write_csv
 
 def run(params: Params) -> None:
     chosen = {name: find_benchmark(name) for name in ["mean", *params.evaluate.benchmarks]}
-    write_csv(backtest(load(paths.DATASET), chosen, params.exercise), paths.BENCHMARKS)
+    write_csv(
+        backtest(
+            load(paths.ESTIMATION / "dataset"),
+            chosen,
+            params.exercise,
+            resume=paths.DERIVED / "unfinished",
+        ),
+        paths.BENCHMARKS,
+    )

@@ -9,7 +9,7 @@ from raggededge.tables import write_csv, write_json
 
 
 def run(params: Params, model: str) -> None:
-    fit = params.recipe(model).fit(load_panel(paths.PANEL), params.data.target)
+    fit = params.recipe(model).fit(load_panel(paths.ESTIMATION / "panel.npz"), params.data.target)
     fit.save(paths.fit(model))
     metrics = {"loglik": round(fit.loglik, 3), "iterations": fit.iterations}
     write_json(metrics | {"converged": fit.converged}, paths.metrics(f"fit-{model}"))

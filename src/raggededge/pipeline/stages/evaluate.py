@@ -26,6 +26,6 @@ def run(params: Params) -> None:
     write_json({"relative_rmsfe": relative}, paths.metrics("accuracy"))
     write_csv(confidence_set(forecasts, samples), paths.CONFIDENCE_SET, digits=3)
     gains = cumulative_differences(pd.concat([pooled, benchmarks[benchmarks["model"] == "mean"]]))
-    write_csv(gains, paths.plot("cumulative-errors"), digits=4)
+    write_csv(gains, paths.plot("cumulative-errors"))
     track = pooled[pooled["horizon"] == "Q(0)M3"][["origin", "period", "mean", "actual"]]
     write_csv(track, paths.plot("track-record"))

@@ -84,7 +84,8 @@ def compare(table: str, run: Run) -> None:
 def likelihood_paths(run: Run) -> None:
     """Figures 5, C.1 and C.2: the likelihood by iteration, on the whole sample."""
     panel = _data(run).panel("2023-01", start=START)
-    plain, frozen = {"EM": ("em", {}), "adaptive EM": ("aem", {})}, ("em", {"fix_loadings": True})
+    plain: dict[str, tuple[str, dict]] = {"EM": ("em", {}), "adaptive EM": ("aem", {})}
+    frozen = ("em", {"fix_loadings": True})
     figures = {
         "5": (1000, (1e-4, 1e-2), plain),
         "c1": (10_000, (1e-4,), plain),
@@ -146,7 +147,7 @@ def _draw_iterations(
             axes.plot(pd.to_datetime(origins), own, label=name.removeprefix("small "))
         axes.set(ylabel="Iterations to convergence", yscale="log")
         axes.yaxis.set_major_formatter("{x:g}")
-        drawn.legend(loc="outside right")
+        drawn.legend(loc="outside right upper")
         save_png(drawn, out / "figure-d1.png")
 
 

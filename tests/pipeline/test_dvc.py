@@ -1,0 +1,73 @@
+"""The pipeline under real DVC. The tests share one project and run in order."""
+
+import json
+import re
+import shutil
+
+import pytest
+from project import SMALL, change_params, small_project
+
+from raggededge.pipeline.history import History
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory, run):
+    folder = small_project(tmp_path_factory.mktemp("desk") / "project")
+    run("dvc", "remote", "add", "--default", "store", folder.parent / "store", cwd=folder)
+    run("dvc", "repro", cwd=folder)
+    run("git", "add", "--all", cwd=folder)
+    run("git", "commit", "--message", "First nowcast", cwd=folder)
+    run("dvc", "push", cwd=folder)
+    return folder
+
+
+def stages_run(done):
+    return set(re.findall(r"Running stage '(.*)'", done.stdout))
+
+
+def results(folder):
+    files = (path for path in (folder / "reports").rglob("[!.]*") if path.is_file())
+    return {path.relative_to(folder): path.read_bytes() for path in files}
+
+
+def test_a_second_run_does_nothing(project, run):
+    assert stages_run(run("dvc", "repro", cwd=project)) == set()
+
+
+def test_a_clone_pulls_the_same_report_and_computes_it_again_from_scratch(project, run, tmp_path):
+    run("git", "clone", project, tmp_path / "clone")
+    run("dvc", "pull", cwd=tmp_path / "clone")
+    assert results(tmp_path / "clone") == results(project)
+    for folder in ("reports", "data/derived", "data/history", "data/archive", ".dvc/cache"):
+        shutil.rmtree(tmp_path / "clone" / folder)
+    assert "estimate@one" in stages_run(run("dvc", "repro", cwd=tmp_path / "clone"))
+    assert results(tmp_path / "clone") == results(project)
+
+
+def test_changing_one_model_reruns_only_what_depends_on_it(project, run):
+    change_params(project, models=SMALL["models"] | {"two": {"factors": 1, "method": "two-step"}})
+    downstream = {"nowcast", "evaluate", "news", "report"}
+    assert (
+        stages_run(run("dvc", "repro", cwd=project))
+        == {"estimate@two", "backtest@two"} | downstream
+    )
+
+    diff = json.loads(run("dvc", "metrics", "diff", "--json", cwd=project).stdout)
+    assert {name.rpartition("/")[2] for name in diff} == {
+        "fit-two.json",
+        "nowcast.json",
+        "accuracy.json",
+    }
+    run("dvc", "plots", "diff", cwd=project)
+    assert "track-record" in (project / "dvc_plots/index.html").read_text()
+
+    assert History(project / "data/history").nowcasts()["run"].nunique() == 2
+    assert "re-estimation" in (project / "reports/news/impacts.csv").read_text()
+    assert "last run" in (project / "reports/news/change.csv").read_text()
+
+
+def test_a_misspelt_key_fails_briefly_and_leaves_the_last_report(project, run):
+    before = (project / "reports/report.html").read_bytes()
+    change_params(project, models=SMALL["models"] | {"two": {"factros": 1}})
+    assert "Did you mean 'factors'" in run("dvc", "repro", cwd=project, expect=255).stderr
+    assert (project / "reports/report.html").read_bytes() == before
