@@ -1,4 +1,4 @@
-"""The daily index: its speed against the paper's 93-state form, and its agreement with the paper."""
+"""The daily index: its speed against the 93-state form, and its agreement with the paper."""
 
 import warnings
 

@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from benchmarks import daily
 from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 
 import raggededge as rg
+from benchmarks import daily
 from raggededge.data.catalog import Entry
 from raggededge.data.dataset import Dataset
 from raggededge.models.daily.equations import YEAR, trend_terms

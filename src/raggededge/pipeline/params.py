@@ -56,7 +56,7 @@ class Index(Section):
 
 class Uncertainty(Section):
     model: str | None = None  # by default the pool's first member
-    replications: int = Field(100, ge=2)
+    replications: int = Field(default=100, ge=2)
     seed: int = 0
 
 

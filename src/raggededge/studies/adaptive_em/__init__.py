@@ -6,10 +6,12 @@ ratios to adaptive EM; they are divided out here, so they carry up to 0.02 of ro
 
 from functools import partial
 
-from raggededge.studies.adaptive_em import nowcasts, tables
+from raggededge.studies.adaptive_em.nowcasts import TABLES as NOWCAST_TABLES
+from raggededge.studies.adaptive_em.nowcasts import compare, likelihood_paths
+from raggededge.studies.adaptive_em.tables import TABLES, simulate
 
 PARTS = {
-    **{name: partial(tables.simulate, name) for name in tables.TABLES},
-    **{name: partial(nowcasts.compare, name) for name in nowcasts.TABLES},
-    "likelihood": nowcasts.likelihood_paths,
+    **{name: partial(simulate, name) for name in TABLES},
+    **{name: partial(compare, name) for name in NOWCAST_TABLES},
+    "likelihood": likelihood_paths,
 }
