@@ -37,6 +37,7 @@ def update(reestimate: bool = False, commit: bool = False, push: bool = False) -
     and backtested on it. Later updates keep those estimates.
     """
     with one_at_a_time():
+        load_params(PROJECT / "params.yaml")  # A mistake here is not worth retrying.
         ingest = reproduce.with_options(retries=3, retry_delay_seconds=INGEST_RETRY_SECONDS)
         ingest("ingest", force=True)
         if reestimate:
@@ -86,8 +87,8 @@ def _table_artifact(key: str, table: pd.DataFrame) -> None:
 
 
 def _commit() -> None:
-    """Only the results, whatever else is staged."""
-    results = ["dvc.lock", "params.yaml", "reports", "data/.gitignore"]
+    """The results and the data files behind them, whatever else is staged."""
+    results = ["dvc.lock", "params.yaml", "reports", "data"]
     command("git", "add", "--", *results)
     if command("git", "status", "--porcelain", "--", *results):
         day = read_csv(PROJECT / paths.NOWCAST, ("as_of",))["as_of"].iloc[0]

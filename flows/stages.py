@@ -7,11 +7,8 @@ import sys
 from collections.abc import Collection
 from pathlib import Path
 
-# Prefect reads its settings on import. Usage reporting is off, whoever starts the flow.
+# prefect.toml switches usage reporting off too, but only for a flow started from the project.
 os.environ.setdefault("DO_NOT_TRACK", "1")
-os.environ.setdefault("PREFECT_SERVER_ANALYTICS_ENABLED", "false")
-os.environ.setdefault("PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY", "false")
-os.environ.setdefault("PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS", "180")
 
 import networkx
 from dvc.repo import Repo

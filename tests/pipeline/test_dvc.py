@@ -66,6 +66,18 @@ def test_changing_one_model_reruns_only_what_depends_on_it(project, run):
     assert "last run" in (project / "reports/news/change.csv").read_text()
 
 
+def test_an_old_commit_gives_back_its_report(project, run, tmp_path):
+    first = run("git", "show", "HEAD:reports/summary.md", cwd=project).stdout
+    run("git", "commit", "--all", "--message", "One factor", cwd=project)
+    run("dvc", "push", cwd=project)
+    run("git", "clone", project, tmp_path / "clone")
+    run("git", "checkout", "HEAD~1", cwd=tmp_path / "clone")
+    run("dvc", "pull", cwd=tmp_path / "clone")
+    params_hash = re.findall(r"\b[0-9a-f]{12}\b", first)[-1]
+    assert params_hash in (tmp_path / "clone/reports/report.html").read_text()
+    assert params_hash not in (project / "reports/report.html").read_text()
+
+
 def test_a_misspelt_key_fails_briefly_and_leaves_the_last_report(project, run):
     before = (project / "reports/report.html").read_bytes()
     change_params(project, models=SMALL["models"] | {"two": {"factros": 1}})

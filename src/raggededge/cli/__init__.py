@@ -1,5 +1,7 @@
 """The command line. Each module of `commands` holds one command, named after it."""
 
+import atexit
+import gc
 import pkgutil
 import sys
 import warnings
@@ -24,6 +26,9 @@ for _found in pkgutil.iter_modules(commands.__path__):
 
 def main() -> None:
     """Run a command. Bad input ends in a message and exit code 1, never a traceback."""
+    # Imports make many objects that live to the end; scanning them is a fifth of a short command.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     standard = warnings.formatwarning
     warnings.formatwarning = lambda message, category, *where, **more: (
         f"Warning: {message}\n"

@@ -32,6 +32,7 @@ def create_project(directory: Path, template: str | None = None) -> None:
     if template:
         params = _replace_sections(params, (data / "params.yaml").read_text("utf-8"))
     write_text(directory / "params.yaml", params)
+    shutil.copyfile(shipped("prefect.toml"), directory / "prefect.toml")
     write_text(directory / ".gitignore", GITIGNORE)
     write_text(directory / ".dvc" / ".gitignore", "/config.local\n/tmp\n/cache\n")
     has_git = shutil.which("git") is not None
