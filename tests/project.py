@@ -40,6 +40,6 @@ def small_project(folder, models=SMALL["models"]):
 
 def add_month(folder, month="2020-01"):
     file = folder / "data/sample/monthly.csv"
-    table = pd.read_csv(file, index_col=0)
+    table = pd.read_csv(file, index_col=0).astype(float)
     table.loc[month] = table.iloc[-1] * 0.99
     table.to_csv(file)
