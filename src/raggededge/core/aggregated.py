@@ -24,6 +24,19 @@ def supports(bounds: Ints, month: Ints, windows: Ints, lead: int) -> tuple[Ints,
 
 
 @kernel
+def step_variances(
+    idio_ar: Floats, idio_var: Floats, scale: Floats, windows: Ints, lead: int
+) -> Floats:
+    """Of each month's innovation. A series' first one carries its stationary variance."""
+    variances = np.empty_like(scale)
+    for i in range(len(scale)):
+        for t in range(scale.shape[1]):
+            variances[i, t] = idio_var[i] * scale[i, t]
+        variances[i, lead - windows[i] + 1] /= 1 - idio_ar[i] ** 2
+    return variances
+
+
+@kernel
 def respond(
     bounds: Ints,
     month: Ints,

@@ -106,7 +106,9 @@ def _forward(space: StateSpace, seen: Observations, kept: int) -> Filtered:
     means, covariances = np.empty((kept, states)), np.empty((kept, states, states))
     errors, variances, gains = np.empty(count), np.empty(count), np.empty((count, states))
     cells = _cells(space.transitions.any(axis=0))
-    kernels.forward(*space, cells, *seen, means, covariances, errors, variances, gains)
+    kernels.forward(
+        (0,) * states, *space, cells, *seen, means, covariances, errors, variances, gains
+    )
     if not (variances > 0).all():
         raise np.linalg.LinAlgError("An observation's variance is not positive.")
     total = -0.5 * (count * np.log(2 * np.pi) + np.log(variances).sum())

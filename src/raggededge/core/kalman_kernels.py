@@ -7,6 +7,7 @@ from raggededge.core.compiled import Floats, Ints, kernel
 
 @kernel
 def forward(
+    states: tuple[int, ...],
     start_cov: Floats,
     transitions: Floats,
     shock_covs: Floats,
@@ -22,8 +23,11 @@ def forward(
     variances: Floats,
     gains: Floats,
 ) -> None:
-    """Fill the last five arrays. With no rows in `means`, the path is not stored."""
-    size, k = len(start_cov), 0
+    """Fill the last five arrays. With no rows in `means`, the path is not stored.
+
+    A tuple's length is known when compiling, so `states` lets the short loops be unrolled.
+    """
+    size, k = len(states), 0
     mean, cov = np.zeros(size), start_cov.copy()
     work, half = np.zeros(size), np.zeros((size, size))
     for t in range(len(kinds)):

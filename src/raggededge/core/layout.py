@@ -37,6 +37,7 @@ class Observed:
 class Layout:
     envelope: Envelope
     factor_at: Ints  # (months,) position of the month's first factor
+    factor_cells: Ints  # (months, factors) position of each factor
     multiplier_at: Ints  # (aggregated observations,)
     pairs: Ints  # (pairs, 2) later and earlier month that some monthly series ties together
     pair_of: Ints  # (monthly observations, reach + 1) pair with the observation d places before
@@ -63,15 +64,18 @@ class Layout:
         earliest, pairs, pair_of = pair_months(monthly.bounds, monthly.month, months, reach)
         earliest = np.minimum(earliest, np.maximum(np.arange(months) - memory, 0))
         first = np.empty(factors * months + len(order), dtype=np.int64)
-        first[factor_at[:, None] + np.arange(factors)] = factor_at[earliest, None]
+        cells = factor_at[:, None] + np.arange(factors)
+        first[cells] = factor_at[earliest, None]
         # An aggregated observation is differenced against the one before it, if there is one.
         before = np.maximum(np.arange(len(order)) - 1, aggregated.bounds[aggregated.owner])
         first[multiplier_at] = factor_at[aggregated.month[before] - windows[aggregated.owner] + 1]
-        return cls(Envelope.from_first(first), factor_at, multiplier_at, pairs, pair_of)
+        return cls(Envelope.from_first(first), factor_at, cells, multiplier_at, pairs, pair_of)
 
 
 @kernel
-def pair_months(bounds: Ints, month: Ints, months: int, reach: int) -> tuple[Ints, Ints, Ints]:
+def pair_months(
+    bounds: Ints, month: Ints, months: int, reach: int
+) -> tuple[Ints, Ints, np.ndarray]:
     """Number the distinct pairs of months, so that series with equal gaps share their work."""
     earliest = np.arange(months)
     for i in range(len(bounds) - 1):
@@ -82,7 +86,7 @@ def pair_months(bounds: Ints, month: Ints, months: int, reach: int) -> tuple[Int
         offset[t + 1] = offset[t] + t - earliest[t] + 1
     number = np.full(offset[months], -1)
     pairs = np.empty((offset[months], 2), np.int64)
-    pair_of = np.zeros((len(month), reach + 1), np.int64)
+    pair_of = np.zeros((len(month), reach + 1), np.uint32)  # unsigned: smaller, and quicker to use
     count = 0
     for i in range(len(bounds) - 1):
         for k in range(bounds[i], bounds[i + 1]):

@@ -8,6 +8,7 @@ geometrically, and each series is cut at its own `reach`, where the rest is roun
 import numpy as np
 
 from raggededge.core.compiled import Floats, Ints, kernel
+from raggededge.core.envelope import at
 
 ROUNDING = 1e-13
 
@@ -45,25 +46,31 @@ def chain_errors(
         ar, before = idio_ar[i], lead
         carry, variance = 0.0, idio_var[i] * scale[i, lead] / (1.0 - ar * ar)
         for k in range(bounds[i], bounds[i + 1]):
-            for t in range(before + 1, month[k] + 1):
-                carry *= ar
-                variance = ar * ar * variance + idio_var[i] * scale[i, t]
-            chain[k, CARRY], chain[k, PRECISION] = carry, 1.0 / variance
+            if month[at(k)] == before + 1:  # Nearly always; it spares the loop's set-up.
+                carry, variance = (
+                    carry * ar,
+                    ar * ar * variance + idio_var[i] * scale[i, month[at(k)]],
+                )
+            else:
+                for t in range(before + 1, month[at(k)] + 1):
+                    carry *= ar
+                    variance = ar * ar * variance + idio_var[i] * scale[i, t]
+            chain[at(k), CARRY], chain[at(k), PRECISION] = carry, 1.0 / variance
             product *= variance
             if not 1e-100 < product < 1e100:
                 logdet += np.log(product)
                 product = 1.0
-            carry, variance, before = 1.0, 0.0, month[k]
+            carry, variance, before = 1.0, 0.0, month[at(k)]
         if noise > 0.0:
             reciprocal = 0.0
             for k in range(bounds[i], bounds[i + 1]):
-                beside = -noise * chain[k, CARRY] * chain[k, PRECISION]
-                diagonal = chain[k, PRECISION]
+                beside = -noise * chain[at(k), CARRY] * chain[at(k), PRECISION]
+                diagonal = chain[at(k), PRECISION]
                 if k + 1 < bounds[i + 1]:
-                    diagonal += chain[k + 1, CARRY] ** 2 * chain[k + 1, PRECISION]
+                    diagonal += chain[at(k + 1), CARRY] ** 2 * chain[at(k + 1), PRECISION]
                 pivot = 1.0 + noise * diagonal - beside * beside * reciprocal
-                chain[k, LOWER] = beside * reciprocal
-                chain[k, PIVOT] = reciprocal = 1.0 / pivot
+                chain[at(k), LOWER] = beside * reciprocal
+                chain[at(k), PIVOT] = reciprocal = 1.0 / pivot
                 product *= pivot
                 if product > 1e100:
                     logdet += np.log(product)
@@ -79,17 +86,19 @@ def weigh(chain: Floats, noise: float, values: Floats) -> Floats:
     if noise > 0.0:
         smooth = values.copy()
         for k in range(1, count):
-            smooth[k] -= chain[k, LOWER] * smooth[k - 1]
+            smooth[at(k)] -= chain[at(k), LOWER] * smooth[at(k - 1)]
         later = 0.0
         for k in range(count - 1, -1, -1):
-            smooth[k] = smooth[k] * chain[k, PIVOT] - later
-            later = chain[k, LOWER] * smooth[k]
+            smooth[at(k)] = smooth[at(k)] * chain[at(k), PIVOT] - later
+            later = chain[at(k), LOWER] * smooth[at(k)]
     weighed = np.empty(count)
     later = 0.0
     for k in range(count - 1, -1, -1):
-        step = chain[k, PRECISION] * (smooth[k] - chain[k, CARRY] * smooth[max(k - 1, 0)])
+        step = chain[at(k), PRECISION] * (
+            smooth[at(k)] - chain[at(k), CARRY] * smooth[max(k - 1, 0)]
+        )
         weighed[k] = step - later
-        later = chain[k, CARRY] * step
+        later = chain[at(k), CARRY] * step
     return weighed
 
 
@@ -102,25 +111,25 @@ def pair_precisions(
     for i in range(len(reach)):
         carry, precision, lower, smoothed = 0.0, 0.0, 0.0, 0.0
         for k in range(bounds[i + 1] - 1, bounds[i] - 1, -1):
-            diagonal = chain[k, PRECISION] + carry * carry * precision
-            beside = -chain[k, CARRY] * chain[k, PRECISION]
+            diagonal = chain[at(k), PRECISION] + carry * carry * precision
+            beside = -chain[at(k), CARRY] * chain[at(k), PRECISION]
             if noise == 0.0:
-                table[i, pair_of[k, 0]] = diagonal
+                table[i, pair_of[at(k), 0]] = diagonal
                 if k > bounds[i]:
-                    table[i, pair_of[k, 1]] = 2.0 * beside
+                    table[i, pair_of[at(k), 1]] = 2.0 * beside
             else:
                 # G[k, k] runs backwards, and G[k, j - 1] = -LOWER[j] G[k, j] for j <= k.
                 after = -lower * smoothed
-                smoothed = chain[k, PIVOT] - lower * after
-                lower = chain[k, LOWER]
-                table[i, pair_of[k, 0]] = (
+                smoothed = chain[at(k), PIVOT] - lower * after
+                lower = chain[at(k), LOWER]
+                table[i, pair_of[at(k), 0]] = (
                     diagonal - lower * beside
                 ) * smoothed - carry * precision * after
                 entry = -2.0 * smoothed / noise
                 for d in range(1, min(reach[i], k - bounds[i]) + 1):
-                    entry *= -chain[k - d + 1, LOWER]
-                    table[i, pair_of[k, d]] = entry
-            carry, precision = chain[k, CARRY], chain[k, PRECISION]
+                    entry *= -chain[at(k - d + 1), LOWER]
+                    table[i, pair_of[at(k), d]] = entry
+            carry, precision = chain[at(k), CARRY], chain[at(k), PRECISION]
     return table
 
 
@@ -159,7 +168,7 @@ def to_grid(bounds: Ints, month: Ints, months: int, values: Floats) -> Floats:
     grid = np.zeros((len(bounds) - 1, months))
     for i in range(len(grid)):
         for k in range(bounds[i], bounds[i + 1]):
-            grid[i, month[k]] = values[k]
+            grid[i, month[at(k)]] = values[at(k)]
     return grid
 
 
@@ -187,45 +196,50 @@ def error_moments(
     for i in range(len(reach)):
         start, count = bounds[i], bounds[i + 1] - bounds[i]
         for k in range(count):
-            ahead[k] = values[start + k] - common[i, month[start + k]]
+            ahead[at(k)] = values[at(start + k)] - common[i, month[at(start + k)]]
         if noise == 0.0:
             for k in range(count):
                 for d in range(2):
                     j = max(k - d, 0)
-                    moments[start + k, d] = (
-                        common_moments[i, pair_of[start + k, min(d, k)]]
-                        + ahead[k] * ahead[j]
-                        - (values[start + k] - ahead[k]) * (values[start + j] - ahead[j])
+                    moments[at(start + k), d] = (
+                        common_moments[i, pair_of[at(start + k), min(d, k)]]
+                        + ahead[at(k)] * ahead[at(j)]
+                        - (values[at(start + k)] - ahead[at(k)])
+                        * (values[at(start + j)] - ahead[at(j)])
                     )
             continue
         # E[e | u] = G u for the residual u. Carry u's moments through x = inv(L) u ...
         for k in range(count):
             here, partial = start + k, 0.0
-            fitted = values[here] - ahead[k]
+            fitted = values[at(here)] - ahead[at(k)]
             for d in range(min(reach[i], k), -1, -1):
                 product = (
-                    common_moments[i, pair_of[here, d]]
-                    + ahead[k] * ahead[k - d]
-                    - fitted * (values[here - d] - ahead[k - d])
+                    common_moments[i, pair_of[at(here), d]]
+                    + ahead[at(k)] * ahead[at(k - d)]
+                    - fitted * (values[at(here - d)] - ahead[at(k - d)])
                 )
-                partial = product - chain[here - d, LOWER] * partial
+                partial = product - chain[at(here - d), LOWER] * partial
                 if d > 0:
-                    filtered[k, d] = partial - chain[here, LOWER] * filtered[k - 1, d - 1]
-            filtered[k, 0] = partial - (chain[here, LOWER] * filtered[k, 1] if k > 0 else 0.0)
+                    filtered[at(k), d] = (
+                        partial - chain[at(here), LOWER] * filtered[at(k - 1), d - 1]
+                    )
+            filtered[at(k), 0] = partial - (
+                chain[at(here), LOWER] * filtered[at(k), 1] if k > 0 else 0.0
+            )
         # ... and back through e[k] = PIVOT x[k] - LOWER[k + 1] e[k + 1] + noise of var κ PIVOT.
         lower, square = 0.0, 0.0
         for k in range(count - 1, -1, -1):
             here, link = start + k, 0.0
             for d in range(min(reach[i], count - 1 - k), 0, -1):
-                after = chain[here + d + 1, LOWER] if k + d + 1 < count else 0.0
-                link = filtered[k + d, d] * chain[here + d, PIVOT] - after * link
-            pivot = chain[here, PIVOT]
+                after = chain[at(here + d + 1), LOWER] if k + d + 1 < count else 0.0
+                link = filtered[at(k + d), d] * chain[at(here + d), PIVOT] - after * link
+            pivot = chain[at(here), PIVOT]
             cross = pivot * link - lower * square
-            square = pivot * (noise + pivot * filtered[k, 0] - lower * link) - lower * cross
-            moments[here, 0], moments[here, 1] = square, 0.0
+            square = pivot * (noise + pivot * filtered[at(k), 0] - lower * link) - lower * cross
+            moments[at(here), 0], moments[at(here), 1] = square, 0.0
             if k + 1 < count:
-                moments[here + 1, 1] = cross
-            lower = chain[here, LOWER]
+                moments[at(here + 1), 1] = cross
+            lower = chain[at(here), LOWER]
     return moments
 
 
@@ -247,12 +261,16 @@ def score(
         ar, slope = idio_ar[i], 0.0
         for k in range(bounds[i], bounds[i + 1]):
             opens = k == bounds[i]
-            carry, precision = chain[k, CARRY], chain[k, PRECISION]
-            earlier = 0.0 if opens else moments[k - 1, 0]
-            square = moments[k, 0] - carry * (2.0 * moments[k, 1] - carry * earlier)
+            carry, precision = chain[at(k), CARRY], chain[at(k), PRECISION]
+            earlier = 0.0 if opens else moments[at(k - 1), 0]
+            square = moments[at(k), 0] - carry * (2.0 * moments[at(k), 1] - carry * earlier)
+            if not opens and month[at(k)] == month[at(k - 1)] + 1:
+                surprise[i, month[at(k)]] = square * precision - 1.0
+                slope += (moments[at(k), 1] - carry * earlier) * precision
+                continue
             by_variance = (square * precision - 1.0) * precision
             power, derivative = 1.0, 0.0
-            for t in range(month[k], lead - 1 if opens else month[k - 1], -1):
+            for t in range(month[at(k)], lead - 1 if opens else month[at(k - 1)], -1):
                 variance = idio_var[i] * scale[i, t]
                 if t == lead:
                     variance /= 1.0 - ar * ar
@@ -260,6 +278,6 @@ def score(
                 slope += by_variance * power * derivative * variance
                 power, derivative = ar * power, power + ar * derivative
             if not opens:
-                slope += (moments[k, 1] - carry * earlier) * precision * derivative
+                slope += (moments[at(k), 1] - carry * earlier) * precision * derivative
         by_ar[i] = slope
     return by_ar, surprise

@@ -125,9 +125,9 @@ class Smoothed:
         self._ar, self._var = system.idio_ar[rows], system.idio_var[rows]
         least_var = self._var * self._monthly_scale.min(axis=1) if scales else self._var
         self._reach = monthly.reaches(self._ar, least_var, self.noise, smoother.months)
-        self.layout = smoother.layout(int(self._reach.max(initial=1)), noise > 0)
+        self.layout = smoother.layout(int(self._reach.max(initial=1)) if noise else 1, noise > 0)
         self._first, self._origin, size = self.layout.envelope
-        self._factor_cells = self.layout.factor_at[:, None] + np.arange(smoother.factors)
+        self._factor_cells = self.layout.factor_cells
 
         self._entries = np.zeros(size)
         logdet = dynamics.add_prior(self._origin, self._entries, *self._var_model)
@@ -252,7 +252,7 @@ class Smoothed:
         )
         outer = self._loadings[:, :, None] * self._loadings[:, None, :]
         self._outer = outer.reshape(-1, factors**2)
-        blocks = (self._precisions.T @ self._outer).reshape(-1, factors, factors)
+        blocks = np.dot(self._precisions.T, self._outer).reshape(-1, factors, factors)
         monthly.add_pairs(self._origin, self._entries, layout.factor_at, layout.pairs, blocks)
         return logdet
 
@@ -260,8 +260,9 @@ class Smoothed:
         smoother, system, layout = self.smoother, self.system, self.layout
         seen, rows = smoother.aggregated, smoother.aggregated.series
         ar = system.idio_ar[rows]
-        variances = system.idio_var[rows, None] * scale
-        variances[np.arange(len(rows)), smoother.error_start[rows]] /= 1 - ar**2
+        variances = aggregated.step_variances(
+            ar, system.idio_var[rows], scale, smoother.windows, smoother.lead
+        )
         self.lagged_loadings = loadings = (
             smoother.aggregation[:, :, None] * system.loadings[rows, None, :]
         )
@@ -282,7 +283,7 @@ class Smoothed:
         seen = self.smoother.monthly
         grid = monthly.to_grid(seen.bounds, seen.month, self.smoother.months, weighed)
         right = np.empty(len(self._first))
-        right[self._factor_cells] = grid.T @ self._loadings
+        right[self._factor_cells] = np.dot(grid.T, self._loadings)
         right[self.layout.multiplier_at] = aggregated.difference(self.carry, aggregated_values)
         return grid, right
 
@@ -291,8 +292,10 @@ class Smoothed:
         blocks = monthly.gather_pairs(
             self._origin, self._moments, layout.factor_at, layout.pairs, factors
         )
-        curvature = (self._precisions @ blocks).reshape(-1, factors, factors)
-        by_loadings = self._weighed @ self.path - (curvature @ self._loadings[:, :, None])[:, :, 0]
+        curvature = np.dot(self._precisions, blocks).reshape(-1, factors, factors)
+        by_loadings = (
+            np.dot(self._weighed, self.path) - (curvature @ self._loadings[:, :, None])[:, :, 0]
+        )
         moments = monthly.error_moments(
             seen.bounds,
             seen.month,
