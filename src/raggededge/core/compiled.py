@@ -4,6 +4,8 @@ import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from functools import cache
+from hashlib import sha256
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -19,14 +21,27 @@ Flags = NDArray[np.bool_]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def kernel(function: Function) -> Function:
-    """Compile on first use and keep the machine code on disk.
+# Unsigned indices spare the inner loops numba's check for negative ones.
+at = np.uint64
 
-    The cache does not notice a change in another file, so a kernel calls kernels of its own
-    module only.
-    """
+
+def kernel(function: Function) -> Function:
+    """Compile on first use and keep the machine code on disk."""
     # Reordering sums lets loops vectorise; NaN and infinity keep their meaning.
-    return njit(cache=True, error_model="numpy", fastmath={"contract", "reassoc"})(function)
+    flags = {"contract", "reassoc"}
+    compiled = njit(cache=True, error_model="numpy", fastmath=flags, no_cfunc_wrapper=True)(
+        function
+    )
+    # Numba renews its cache when the kernel's own file changes, but not a file that it calls into.
+    if compiled is not function:
+        folder = Path(function.__code__.co_filename).parent
+        compiled._cache._cache_file._source_stamp = _sources_digest(folder)
+    return compiled
+
+
+@cache
+def _sources_digest(folder: Path) -> str:
+    return sha256(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))).hexdigest()
 
 
 def one_blas_thread() -> AbstractContextManager[object]:

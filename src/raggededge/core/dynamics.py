@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from raggededge.core.compiled import Floats, Ints, kernel
+from raggededge.core import small
+from raggededge.core.compiled import Floats, Ints, at, kernel
 
 
 @kernel
@@ -26,9 +27,11 @@ def lyapunov(matrix: Floats, source: Floats) -> Floats:
             total[a, b] = source[a, b]
     power = matrix
     for _ in range(30):
-        total += power @ total @ power.T
-        power = power @ power
-        size = (power * power).sum()
+        rest, power, size = small.sandwich(power, total), small.times(power, power), 0.0
+        for a in range(len(total)):
+            for b in range(len(total)):
+                total[a, b] += rest[a, b]
+                size += power[a, b] ** 2
         if size < 1e-18:
             return total
         if not size < 1e100:
@@ -37,27 +40,7 @@ def lyapunov(matrix: Floats, source: Floats) -> Floats:
 
 
 @kernel
-def _invert(matrix: Floats) -> tuple[Floats, float]:
-    """Inverse and log determinant of a small positive definite matrix, by sweeping."""
-    swept, logdet = matrix.copy(), 0.0
-    for k in range(len(swept)):
-        pivot = swept[k, k]
-        if not pivot > 0.0:
-            raise np.linalg.LinAlgError("a covariance is not positive definite")
-        logdet += np.log(pivot)
-        swept[k, k] = 1.0
-        for j in range(len(swept)):
-            swept[k, j] /= pivot
-        for i in range(len(swept)):
-            if i != k:
-                multiple, swept[i, k] = swept[i, k], 0.0
-                for j in range(len(swept)):
-                    swept[i, j] -= multiple * swept[k, j]
-    return swept, logdet
-
-
-@kernel
-def _shock_map(transition: Floats) -> Floats:
+def shock_map(transition: Floats) -> Floats:
     """[I, -A], which turns a month's factors and their lags into its shock."""
     factors, size = transition.shape
     rows = np.zeros((factors, factors + size))
@@ -91,9 +74,9 @@ def _add_stack(
             (back, a), (further, b) = divmod(u, factors), divmod(v, factors)
             if further > back or (further == back and b <= a):
                 for t in range(weights.shape[1]):
-                    row, column = ends[t + depth - 1 - back], ends[t + depth - 1 - further]
+                    row, column = ends[at(t + depth - 1 - back)], ends[at(t + depth - 1 - further)]
                     weight = weights[back, t] * weights[further, t]
-                    entries[origin[row + a] + column + b] += weight * block[u, v]
+                    entries[at(origin[at(row + a)] + column + b)] += weight * block[u, v]
 
 
 @kernel
@@ -108,9 +91,9 @@ def stack_moments(
             (back, a), (further, b) = divmod(u, factors), divmod(v, factors)
             if further > back or (further == back and b <= a):
                 for t in range(count):
-                    row = factor_at[t + depth - 1 - back] + a
-                    column = factor_at[t + depth - 1 - further] + b
-                    stacks[u, v, t] = stacks[v, u, t] = moments[origin[row] + column]
+                    row = factor_at[at(t + depth - 1 - back)] + a
+                    column = factor_at[at(t + depth - 1 - further)] + b
+                    stacks[u, v, t] = stacks[v, u, t] = moments[at(origin[at(row)] + column)]
     return stacks
 
 
@@ -127,11 +110,11 @@ def add_prior(
     """Add the path's prior precision; return the log determinant of its covariance."""
     factors = len(shock_cov)
     lags = transition.shape[1] // factors
-    shock_precision, shock_logdet = _invert(shock_cov)
-    start_precision, logdet = _invert(lyapunov(companion(transition), shock_cov))
-    shocks = _shock_map(transition)
+    shock_precision, shock_logdet = small.invert(shock_cov)
+    start_precision, logdet = small.invert(lyapunov(companion(transition), shock_cov))
+    shocks = shock_map(transition)
     _add_stack(origin, entries, factor_at, factors, start_precision, np.ones((lags, 1)))
-    block = shocks.T @ (shock_precision @ shocks)
+    block = small.sandwich(shocks.T.copy(), shock_precision)
     _add_stack(origin, entries, factor_at, factors, block, _stack_weights(shock_scale, carry, lags))
     for scale in shock_scale[lags:]:
         logdet += shock_logdet if scale == 1.0 else shock_logdet + factors * np.log(scale)
@@ -155,10 +138,10 @@ def score(
     """
     factors, size = transition.shape
     lags = size // factors
-    precision, _ = _invert(shock_cov)
-    shocks = _shock_map(transition)
-    whitened = precision @ shocks
-    block = shocks.T @ whitened
+    precision, _ = small.invert(shock_cov)
+    shocks = shock_map(transition)
+    whitened = small.times(precision, shocks)
+    block = small.times(shocks.T.copy(), whitened)
     stacks = stack_moments(origin, moments, factor_at, factors, lags + 1)
     count = stacks.shape[2]
     weights = _stack_weights(shock_scale, carry, lags)
@@ -171,7 +154,7 @@ def score(
             for t in range(count):
                 moment = weights[back, t] * weights[further, t] * stacks[u, v, t]
                 total += moment
-                surprise[lags + t] += share * moment
+                surprise[at(lags + t)] += share * moment
             summed[u, v] = total
     for t in range(count):
         surprise[lags + t] -= 1.0
@@ -179,12 +162,14 @@ def score(
     # The stationary start depends on both matrices, through a Lyapunov equation and its adjoint.
     matrix = companion(transition)
     start_cov = lyapunov(matrix, shock_cov)
-    start_precision, _ = _invert(start_cov)
+    start_precision, _ = small.invert(start_cov)
     first = stack_moments(origin, moments, factor_at[:lags], factors, lags).reshape(size, size)
-    adjoint = lyapunov(matrix.T.copy(), start_precision @ (first - start_cov) @ start_precision)
-    through_start = adjoint @ matrix @ start_cov
-    cross = whitened @ summed
-    squares = cross @ whitened.T
+    for u in range(size):
+        for v in range(size):
+            first[u, v] -= start_cov[u, v]
+    adjoint = lyapunov(matrix.T.copy(), small.sandwich(start_precision, first))
+    through_start = small.times(small.times(adjoint, matrix), start_cov)
+    cross, squares = small.times(whitened, summed), small.sandwich(whitened, summed)
     by_transition, by_cov = np.empty_like(transition), np.empty_like(shock_cov)
     for a in range(factors):
         for j in range(size):

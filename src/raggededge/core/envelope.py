@@ -9,10 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raggededge.core.compiled import Floats, Ints, kernel
-
-# Unsigned indices spare the inner loops numba's check for negative ones.
-at = np.uint64
+from raggededge.core.compiled import Floats, Ints, at, kernel
 
 
 class Envelope(NamedTuple):

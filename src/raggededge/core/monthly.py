@@ -3,281 +3,219 @@
 An AR(1) seen at any set of dates is still Markov, so its precision P is tridiagonal. With
 artificial noise κ on top, the precision is P G with G = inv(I + κP). That is dense but decays
 geometrically, and each series is cut at its own `reach`, where the rest is rounding error.
+
+Parameters and scales are by row of the panel; `reach` is by position among these series.
 """
 
 import numpy as np
 
-from raggededge.core.compiled import Floats, Ints, kernel
-from raggededge.core.envelope import at
+from raggededge.core.compiled import Floats, Ints, at, kernel
+from raggededge.core.layout import Observed
+from raggededge.core.pairs import Pairs
 
 ROUNDING = 1e-13
 
-# Columns of the chain, which holds one row an observation: e[k] = CARRY e[k - 1] + a step of
-# variance 1 / PRECISION; and I + κP = L D L', with LOWER = L[k, k - 1] and PIVOT = 1 / D[k].
+# Rows of the chain, which holds one column an observation and ends in a column of zeros:
+# e[k] = CARRY e[k - 1] + a step of variance 1 / PRECISION; and I + κP = L D L', with
+# LOWER = L[k, k - 1] and PIVOT = 1 / D[k]. A series' first CARRY and LOWER are zero, so
+# recursions can run from one series into the next.
 CARRY, PRECISION, LOWER, PIVOT = range(4)
 
 
 @kernel
-def reaches(idio_ar: Floats, step_var: Floats, noise: float, most: int) -> Ints:
-    """How many observations back each series' precision is worth keeping."""
-    reach = np.ones(len(idio_ar), np.int64)
-    for i in range(len(reach)):
-        diagonal, beside = step_var[i] + noise * (1 + idio_ar[i] ** 2), noise * abs(idio_ar[i])
+def reaches(
+    rows: Ints, idio_ar: Floats, least_var: Floats, noise: float, most: int
+) -> tuple[Ints, int]:
+    """How many observations back each series' precision is worth keeping, and the longest."""
+    reach, longest = np.ones(len(rows), np.int64), 1
+    for i, row in enumerate(rows):
+        ar = idio_ar[row]
+        diagonal, beside = least_var[row] + noise * (1 + ar * ar), noise * abs(ar)
         decay = 2 * beside / (diagonal + np.sqrt(diagonal**2 - 4 * beside**2))
         if decay > ROUNDING:
             reach[i] = min(np.ceil(np.log(ROUNDING) / np.log(decay)), most)
-    return reach
+            longest = max(longest, reach[i])
+    return reach, longest
 
 
 @kernel
 def chain_errors(
-    bounds: Ints,
-    month: Ints,
-    lead: int,
-    idio_ar: Floats,
-    idio_var: Floats,
-    scale: Floats,
-    noise: float,
+    seen: Observed, lead: int, idio_ar: Floats, idio_var: Floats, scale: Floats, noise: float
 ) -> tuple[Floats, float]:
     """The chain, and the log determinant of the errors' covariance."""
-    chain = np.empty((len(month), 4))
+    bounds, month = seen.bounds, seen.month
+    chain = np.zeros((4, len(month) + 1))
     logdet, product = 0.0, 1.0
-    for i in range(len(idio_ar)):
-        ar, before = idio_ar[i], lead
-        carry, variance = 0.0, idio_var[i] * scale[i, lead] / (1.0 - ar * ar)
+    for i, row in enumerate(seen.series):
+        ar, step, before = idio_ar[row], idio_var[row], lead
+        carry, variance = 0.0, step * scale[row, lead] / (1.0 - ar * ar)
         for k in range(bounds[i], bounds[i + 1]):
-            if month[at(k)] == before + 1:  # Nearly always; it spares the loop's set-up.
-                carry, variance = (
-                    carry * ar,
-                    ar * ar * variance + idio_var[i] * scale[i, month[at(k)]],
-                )
+            now = month[at(k)]
+            if now == before + 1 and carry:  # Nearly always; it spares the loop's set-up.
+                carry, variance = ar, step * scale[at(row), at(now)]
             else:
-                for t in range(before + 1, month[at(k)] + 1):
+                for t in range(before + 1, now + 1):
                     carry *= ar
-                    variance = ar * ar * variance + idio_var[i] * scale[i, t]
-            chain[at(k), CARRY], chain[at(k), PRECISION] = carry, 1.0 / variance
+                    variance = ar * ar * variance + step * scale[row, t]
+            chain[CARRY, at(k)], chain[PRECISION, at(k)] = carry, 1.0 / variance
             product *= variance
             if not 1e-100 < product < 1e100:
                 logdet += np.log(product)
                 product = 1.0
-            carry, variance, before = 1.0, 0.0, month[at(k)]
-        if noise > 0.0:
-            reciprocal = 0.0
-            for k in range(bounds[i], bounds[i + 1]):
-                beside = -noise * chain[at(k), CARRY] * chain[at(k), PRECISION]
-                diagonal = chain[at(k), PRECISION]
-                if k + 1 < bounds[i + 1]:
-                    diagonal += chain[at(k + 1), CARRY] ** 2 * chain[at(k + 1), PRECISION]
-                pivot = 1.0 + noise * diagonal - beside * beside * reciprocal
-                chain[at(k), LOWER] = beside * reciprocal
-                chain[at(k), PIVOT] = reciprocal = 1.0 / pivot
-                product *= pivot
-                if product > 1e100:
-                    logdet += np.log(product)
-                    product = 1.0
-    return chain, logdet + np.log(product)
+            carry, variance, before = 1.0, 0.0, now
+    # The pivots are ratios of successive leading minors, which keeps division out of the recursion.
+    minor, earlier, reciprocal = 1.0, 0.0, 0.0
+    for k in range(len(month) if noise > 0.0 else 0):
+        beside = -noise * chain[CARRY, k] * chain[PRECISION, k]
+        diagonal = chain[PRECISION, k] + chain[CARRY, at(k + 1)] ** 2 * chain[PRECISION, at(k + 1)]
+        minor, earlier = (1.0 + noise * diagonal) * minor - beside * beside * earlier, minor
+        chain[LOWER, k] = beside * reciprocal
+        chain[PIVOT, k] = reciprocal = earlier / minor
+        if minor > 1e100:
+            logdet += np.log(minor)
+            minor, earlier = 1.0, reciprocal
+    return chain, logdet + np.log(product) + np.log(minor)
 
 
 @kernel
-def weigh(chain: Floats, noise: float, values: Floats) -> Floats:
-    """The errors' precision times `values`. A series' first CARRY is zero, so none leaks."""
+def weigh(seen: Observed, months: int, chain: Floats, noise: float, values: Floats) -> Floats:
+    """The errors' precision times `values`, on the calendar with zeros between."""
     count = len(values)
-    smooth = values
-    if noise > 0.0:
-        smooth = values.copy()
-        for k in range(1, count):
-            smooth[at(k)] -= chain[at(k), LOWER] * smooth[at(k - 1)]
-        later = 0.0
-        for k in range(count - 1, -1, -1):
-            smooth[at(k)] = smooth[at(k)] * chain[at(k), PIVOT] - later
-            later = chain[at(k), LOWER] * smooth[at(k)]
-    weighed = np.empty(count)
-    later = 0.0
-    for k in range(count - 1, -1, -1):
-        step = chain[at(k), PRECISION] * (
-            smooth[at(k)] - chain[at(k), CARRY] * smooth[max(k - 1, 0)]
-        )
-        weighed[k] = step - later
-        later = chain[at(k), CARRY] * step
-    return weighed
-
-
-@kernel
-def pair_precisions(
-    bounds: Ints, chain: Floats, noise: float, reach: Ints, pair_of: Ints, pairs: int
-) -> Floats:
-    """Each series' precision between pairs of months, doubled off the diagonal: (series, pairs)."""
-    table = np.zeros((len(reach), pairs))
-    for i in range(len(reach)):
-        carry, precision, lower, smoothed = 0.0, 0.0, 0.0, 0.0
-        for k in range(bounds[i + 1] - 1, bounds[i] - 1, -1):
-            diagonal = chain[at(k), PRECISION] + carry * carry * precision
-            beside = -chain[at(k), CARRY] * chain[at(k), PRECISION]
-            if noise == 0.0:
-                table[i, pair_of[at(k), 0]] = diagonal
-                if k > bounds[i]:
-                    table[i, pair_of[at(k), 1]] = 2.0 * beside
-            else:
-                # G[k, k] runs backwards, and G[k, j - 1] = -LOWER[j] G[k, j] for j <= k.
-                after = -lower * smoothed
-                smoothed = chain[at(k), PIVOT] - lower * after
-                lower = chain[at(k), LOWER]
-                table[i, pair_of[at(k), 0]] = (
-                    diagonal - lower * beside
-                ) * smoothed - carry * precision * after
-                entry = -2.0 * smoothed / noise
-                for d in range(1, min(reach[i], k - bounds[i]) + 1):
-                    entry *= -chain[at(k - d + 1), LOWER]
-                    table[i, pair_of[at(k), d]] = entry
-            carry, precision = chain[at(k), CARRY], chain[at(k), PRECISION]
-    return table
-
-
-@kernel
-def add_pairs(origin: Ints, entries: Floats, factor_at: Ints, pairs: Ints, blocks: Floats) -> None:
-    """Add a symmetric (factors, factors) block for each pair, undoing the doubling."""
-    factors = blocks.shape[1]
-    for p in range(len(pairs)):
-        row, column = factor_at[pairs[p, 0]], factor_at[pairs[p, 1]]
-        share = 1.0 if row == column else 0.5
-        for a in range(factors):
-            for b in range(a + 1 if row == column else factors):
-                entries[origin[row + a] + column + b] += share * blocks[p, a, b]
-
-
-@kernel
-def gather_pairs(
-    origin: Ints, entries: Floats, factor_at: Ints, pairs: Ints, factors: int
-) -> Floats:
-    """The symmetric part of each pair's block: (pairs, factors²)."""
-    blocks = np.empty((len(pairs), factors * factors))
-    for p in range(len(pairs)):
-        row, column = factor_at[pairs[p, 0]], factor_at[pairs[p, 1]]
-        for a in range(factors):
-            for b in range(a + 1):
-                entry = entries[origin[row + a] + column + b]
-                if row != column:
-                    entry = 0.5 * (entry + entries[origin[row + b] + column + a])
-                blocks[p, a * factors + b] = blocks[p, b * factors + a] = entry
-    return blocks
-
-
-@kernel
-def to_grid(bounds: Ints, month: Ints, months: int, values: Floats) -> Floats:
-    """Observations on the calendar, with zeros between: (series, months)."""
-    grid = np.zeros((len(bounds) - 1, months))
+    smooth = np.zeros(count + 2)  # shifted by one
+    level = 0.0
+    for k in range(count):
+        smooth[at(k + 1)] = level = values[k] - chain[LOWER, k] * level if noise else values[k]
+    for k in range(count - 1 if noise else -1, -1, -1):
+        level = smooth[at(k + 1)] * chain[PIVOT, at(k)] - chain[LOWER, at(k + 1)] * level
+        smooth[at(k + 1)] = level
+    grid = np.zeros((len(seen.series), months))
+    bounds, month = seen.bounds, seen.month
     for i in range(len(grid)):
-        for k in range(bounds[i], bounds[i + 1]):
-            grid[i, month[at(k)]] = values[at(k)]
+        later = 0.0
+        for k in range(bounds[i + 1] - 1, bounds[i] - 1, -1):
+            carry = chain[CARRY, at(k)]
+            step = chain[PRECISION, at(k)] * (smooth[at(k + 1)] - carry * smooth[at(k)])
+            grid[i, at(month[at(k)])] = step - later
+            later = carry * step
     return grid
 
 
 @kernel
-def error_moments(
-    bounds: Ints,
-    month: Ints,
-    values: Floats,
-    chain: Floats,
-    noise: float,
-    reach: Ints,
-    pair_of: Ints,
-    common: Floats,
-    common_moments: Floats,
-) -> Floats:
-    """E[e[k]²] and E[e[k] e[k - 1]] given all data: (observations, 2).
-
-    `common` is the mean of the common component by month, `common_moments` its second moments
-    by pair of months.
-    """
-    moments = np.empty((len(values), 2))
-    longest = pair_of.shape[1]
-    filtered = np.zeros((common.shape[1] + longest if noise > 0.0 else 0, longest))
-    ahead = np.empty(common.shape[1])
+def pair_precisions(
+    seen: Observed, pairs: Pairs, chain: Floats, noise: float, reach: Ints, table: Floats
+) -> None:
+    """Write each series' precision between the pairs that it uses, doubled off the diagonal."""
+    bounds, pair_of, entry = seen.bounds, pairs.of, np.empty(len(seen.month))
     for i in range(len(reach)):
-        start, count = bounds[i], bounds[i + 1] - bounds[i]
-        for k in range(count):
-            ahead[at(k)] = values[at(start + k)] - common[i, month[at(start + k)]]
-        if noise == 0.0:
-            for k in range(count):
-                for d in range(2):
-                    j = max(k - d, 0)
-                    moments[at(start + k), d] = (
-                        common_moments[i, pair_of[at(start + k), min(d, k)]]
-                        + ahead[at(k)] * ahead[at(j)]
-                        - (values[at(start + k)] - ahead[at(k)])
-                        * (values[at(start + j)] - ahead[at(j)])
-                    )
-            continue
-        # E[e | u] = G u for the residual u. Carry u's moments through x = inv(L) u ...
-        for k in range(count):
-            here, partial = start + k, 0.0
-            fitted = values[at(here)] - ahead[at(k)]
-            for d in range(min(reach[i], k), -1, -1):
-                product = (
-                    common_moments[i, pair_of[at(here), d]]
-                    + ahead[at(k)] * ahead[at(k - d)]
-                    - fitted * (values[at(here - d)] - ahead[at(k - d)])
-                )
-                partial = product - chain[at(here - d), LOWER] * partial
-                if d > 0:
-                    filtered[at(k), d] = (
-                        partial - chain[at(here), LOWER] * filtered[at(k - 1), d - 1]
-                    )
-            filtered[at(k), 0] = partial - (
-                chain[at(here), LOWER] * filtered[at(k), 1] if k > 0 else 0.0
-            )
-        # ... and back through e[k] = PIVOT x[k] - LOWER[k + 1] e[k + 1] + noise of var κ PIVOT.
-        lower, square = 0.0, 0.0
-        for k in range(count - 1, -1, -1):
-            here, link = start + k, 0.0
-            for d in range(min(reach[i], count - 1 - k), 0, -1):
-                after = chain[at(here + d + 1), LOWER] if k + d + 1 < count else 0.0
-                link = filtered[at(k + d), d] * chain[at(here + d), PIVOT] - after * link
-            pivot = chain[at(here), PIVOT]
-            cross = pivot * link - lower * square
-            square = pivot * (noise + pivot * filtered[at(k), 0] - lower * link) - lower * cross
-            moments[at(here), 0], moments[at(here), 1] = square, 0.0
-            if k + 1 < count:
-                moments[at(here + 1), 1] = cross
-            lower = chain[at(here), LOWER]
-    return moments
+        start, end = bounds[i], bounds[i + 1]
+        for p in range(pairs.used[i, reach[i]]):
+            table[i, p] = 0.0
+        carry, precision, lower, smoothed = 0.0, 0.0, 0.0, 0.0
+        for k in range(end - 1, start - 1, -1):
+            diagonal = chain[PRECISION, at(k)] + carry * carry * precision
+            beside = -chain[CARRY, at(k)] * chain[PRECISION, at(k)]
+            if noise == 0.0:
+                entry[at(k)] = 2.0 * beside
+            else:
+                # G[k, k] runs backwards, and G[k, j - 1] = -LOWER[j] G[k, j] for j <= k.
+                after = -lower * smoothed
+                smoothed = chain[PIVOT, at(k)] + lower * lower * smoothed
+                lower = chain[LOWER, at(k)]
+                diagonal = (diagonal - lower * beside) * smoothed - carry * precision * after
+                entry[at(k)] = smoothed * lower * (2.0 / noise)
+            table[i, pair_of[0, at(k)]] = diagonal
+            carry, precision = chain[CARRY, at(k)], chain[PRECISION, at(k)]
+        for d in range(1, reach[i] + 1):
+            for k in range(start + d, end):
+                table[i, pair_of[d, at(k)]] = entry[at(k)]
+                entry[at(k)] *= -chain[LOWER, at(k - d)]
+
+
+@kernel
+def residual_moments(
+    pairs: Pairs, start: int, values: Floats, common: Floats, by_pair: Floats, moments: Floats
+) -> None:
+    """Write E[u[k] u[k - d]] at [d, k], for one series' residual u from its common component.
+
+    `common` is that component's mean by observation, `by_pair` its second moments.
+    """
+    pair_of, count = pairs.of, len(values)
+    for d in range(len(moments)):
+        for k in range(min(d, count)):
+            moments[d, k] = 0.0
+        for k in range(d, count):
+            moments[d, at(k)] = by_pair[pair_of[d, at(start + k)]]
+        for k in range(d, count):
+            other = values[at(k - d)]
+            moments[d, at(k)] += values[at(k)] * (other - common[at(k - d)]) - common[at(k)] * other
+
+
+@kernel
+def remove_noise(chain: Floats, noise: float, start: int, count: int, moments: Floats) -> None:
+    """Turn the first two rows of `residual_moments` into those of the error. E[e | u] = G u."""
+    reach, lower, pivot = len(moments) - 1, chain[LOWER, start:], chain[PIVOT, start:]
+    # Carry u's moments through x = inv(L) u, on one side and then on the other ...
+    for d in range(reach - 1, -1, -1):
+        for k in range(d, count):
+            moments[d, at(k)] -= lower[at(k - d)] * moments[d + 1, at(k)]
+    square = 0.0
+    for k in range(count):
+        cross = moments[1, k]
+        moments[1, k] = cross - lower[k] * square
+        moments[0, k] = square = moments[0, k] - lower[k] * cross + lower[k] ** 2 * square
+    for d in range(2, reach + 1):
+        for k in range(d, count):
+            moments[d, at(k)] -= lower[at(k)] * moments[d - 1, at(k - 1)]
+    # ... and back through e[k] = PIVOT x[k] - LOWER[k + 1] e[k + 1] + noise of variance κ PIVOT.
+    # Row d becomes E[e[k] x[k - d]].
+    for k in range(count):
+        moments[reach, k] *= pivot[k]
+    for d in range(reach - 1, 0, -1):
+        for k in range(count - 1):
+            moments[d, k] = moments[d, k] * pivot[k] - lower[at(k + 1)] * moments[d + 1, at(k + 1)]
+        moments[d, count - 1] *= pivot[count - 1]
+    square, link = 0.0, 0.0
+    for k in range(count - 1, -1, -1):
+        own, after = pivot[at(k)], lower[at(k + 1)]
+        if k + 1 < count:
+            link = moments[1, at(k + 1)]
+            moments[1, at(k + 1)] = own * link - after * square
+        square = own * (noise + own * moments[0, at(k)] - 2.0 * after * link) + after**2 * square
+        moments[0, at(k)] = square
 
 
 @kernel
 def score(
-    bounds: Ints,
     month: Ints,
+    start: int,
     lead: int,
-    idio_ar: Floats,
-    idio_var: Floats,
+    ar: float,
+    step: float,
     scale: Floats,
     chain: Floats,
     moments: Floats,
-) -> tuple[Floats, Floats]:
-    """The slope in each AR coefficient at a fixed starting variance, and each month's surprise."""
-    by_ar = np.zeros(len(idio_ar))
-    surprise = np.zeros(scale.shape)
-    for i in range(len(idio_ar)):
-        ar, slope = idio_ar[i], 0.0
-        for k in range(bounds[i], bounds[i + 1]):
-            opens = k == bounds[i]
-            carry, precision = chain[at(k), CARRY], chain[at(k), PRECISION]
-            earlier = 0.0 if opens else moments[at(k - 1), 0]
-            square = moments[at(k), 0] - carry * (2.0 * moments[at(k), 1] - carry * earlier)
-            if not opens and month[at(k)] == month[at(k - 1)] + 1:
-                surprise[i, month[at(k)]] = square * precision - 1.0
-                slope += (moments[at(k), 1] - carry * earlier) * precision
-                continue
-            by_variance = (square * precision - 1.0) * precision
+    surprise: Floats,
+) -> float:
+    """One series' slope in ψ, at a fixed starting variance. Writes its surprises."""
+    slope, earlier, before = 0.0, 0.0, lead - 1
+    for k in range(len(month)):
+        now, carry, precision = (
+            month[k],
+            chain[CARRY, at(start + k)],
+            chain[PRECISION, at(start + k)],
+        )
+        cross = moments[1, k] - carry * earlier if k else 0.0
+        miss = (moments[0, k] - carry * (moments[1, k] + cross)) * precision - 1.0
+        if k and now == before + 1:
+            surprise[at(now)] = miss
+            slope += cross * precision
+        else:
             power, derivative = 1.0, 0.0
-            for t in range(month[at(k)], lead - 1 if opens else month[at(k - 1)], -1):
-                variance = idio_var[i] * scale[i, t]
-                if t == lead:
-                    variance /= 1.0 - ar * ar
-                surprise[i, t] = by_variance * power * power * variance
-                slope += by_variance * power * derivative * variance
+            for t in range(now, before, -1):
+                variance = step * scale[t] / (1.0 - ar * ar if t == lead else 1.0)
+                surprise[t] = miss * precision * power * power * variance
+                slope += miss * precision * power * derivative * variance
                 power, derivative = ar * power, power + ar * derivative
-            if not opens:
-                slope += (moments[at(k), 1] - carry * earlier) * precision * derivative
-        by_ar[i] = slope
-    return by_ar, surprise
+            slope += cross * precision * derivative
+        earlier, before = moments[0, k], now
+    return slope

@@ -63,8 +63,8 @@ def expect(smoothed: Smoothed, scales: Scales | None = None) -> Floats:
     variances = np.repeat(system.idio_var[:, None], smoother.months, axis=1)
     if scales:
         variances[:, smoother.lead :] *= scales.errors
-    variances[np.arange(smoother.months) < smoother.error_start[:, None]] = 0.0
-    variances[np.arange(len(pull)), smoother.error_start] /= 1 - system.idio_ar**2
+    variances[np.arange(smoother.months) < smoother.data.error_start[:, None]] = 0.0
+    variances[np.arange(len(pull)), smoother.data.error_start] /= 1 - system.idio_ar**2
     errors = times_error_cov(system.idio_ar, variances, pull)
     return common_component(smoothed) + _aggregate(errors, smoothed)
 

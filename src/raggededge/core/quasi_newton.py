@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from raggededge.core import small
 from raggededge.core.compiled import Flags, Floats, kernel
 
 
@@ -35,35 +36,6 @@ def inflate(moves: Floats, changes: Floats, learnt: int, step: Floats, shares: F
 
 
 @kernel
-def _solve_free(matrix: Floats, right: Floats, free: Flags, out: Floats) -> None:
-    """Solve a small positive definite system over its free entries; zero the others."""
-    size = len(right)
-    work = np.zeros((size, size + 1))
-    for a in range(size):
-        for b in range(size):
-            work[a, b] = matrix[a, b] if free[a] and free[b] else 0.0
-        work[a, a] += 1e-13 * (1.0 + work[a, a])
-        work[a, size] = right[a] if free[a] else 0.0
-    for k in range(size):
-        for a in range(size):
-            if a != k:
-                multiple = work[a, k] / work[k, k]
-                for b in range(k, size + 1):
-                    work[a, b] -= multiple * work[k, b]
-    for a in range(size):
-        out[a] = work[a, size] / work[a, a]
-
-
-@kernel
-def solve_free(matrices: Floats, right: Floats, free: Flags) -> Floats:
-    """Row by row, the solution over the free entries. One matrix may serve all rows."""
-    solution = np.empty(right.shape)
-    for i in range(len(right)):
-        _solve_free(matrices[i % len(matrices)], right[i], free[i], solution[i])
-    return solution
-
-
-@kernel
 def em_direction(
     by_loadings: Floats,
     by_transition: Floats,
@@ -85,10 +57,10 @@ def em_direction(
     step = np.empty(by_loadings.size + by_transition.size + by_cov.size + 2 * count)
     for i in range(count):
         out = step[i * factors : (i + 1) * factors]
-        _solve_free(loading_curvature[i], by_loadings[i], loadings_free[i], out)
+        small.solve_into(loading_curvature[i], by_loadings[i], loadings_free[i], out)
     at = by_loadings.size
-    past, pull = factor_moments[factors:, factors:].copy(), shock_cov @ by_transition
-    spread = shock_cov @ by_cov @ shock_cov
+    past, pull = factor_moments[factors:, factors:].copy(), small.times(shock_cov, by_transition)
+    spread = small.sandwich(shock_cov, by_cov)
     for a in range(factors):
         # All equations of a block share its regressors, which keeps the step symmetric.
         regressors = transition_free[a].copy()
@@ -96,7 +68,7 @@ def em_direction(
             for j in range(size):
                 regressors[j] |= shock_cov[a, b] != 0.0 and transition_free[b, j]
             step[at + by_transition.size + a * factors + b] = 2.0 * spread[a, b] / months
-        _solve_free(past, pull[a], regressors, step[at + a * size : at + (a + 1) * size])
+        small.solve_into(past, pull[a], regressors, step[at + a * size : at + (a + 1) * size])
     at += by_transition.size + by_cov.size
     for i in range(count):
         step[at + i] = by_ar[i] / (counts[i] * (1.0 - idio_ar[i] ** 2) + 1.0)

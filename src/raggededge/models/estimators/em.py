@@ -1,7 +1,6 @@
 """Bańbura and Modugno's EM with artificial noise κ, and its adaptive overrelaxed form.
 
-The complete data are the factors and every series' monthly errors. The engine never forms the
-errors, but by Fisher's identity their moments follow from the score.
+The complete data are the factors and every series' monthly errors.
 """
 
 from collections.abc import Iterator
@@ -11,8 +10,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from raggededge.core import m_step
 from raggededge.core.compiled import Floats
-from raggededge.core.quasi_newton import solve_free
+from raggededge.core.small import solve_free
 from raggededge.core.smoother import Smoothed, Smoother
 from raggededge.core.system import System
 from raggededge.models import arguments
@@ -105,81 +105,29 @@ def _climb(smoother: Smoother, noise: float, now: Smoothed, system: System) -> S
 
 def maximise(problem: Problem, now: Smoothed, options: Options, exact: bool = False) -> System:
     """One M-step. With `exact`, the stationary start's slope is added to it."""
-    loadings = now.system.loadings
+    system, score, free = now.system, now.score, problem.free
+    loadings = system.loadings
     if not options.fix_loadings:
-        pull = now.noise * now.score.slopes.loadings
-        step = solve_free(_regressor_moments(now), pull, problem.free.loadings)
-        loadings = loadings + step
-    transition, shock_cov = _maximise_var(problem, now, exact)
-    ar, variance = _maximise_errors(problem, now, exact)
-    if options.fix_shock_cov:
-        shock_cov = now.system.shock_cov
-    return System(loadings, transition, shock_cov, ar, np.maximum(variance, options.min_variance))
+        pull = now.noise * score.slopes.loadings
+        loadings = loadings + solve_free(_regressor_moments(now), pull, free.loadings)
+    transition, cov = m_step.maximise_var(system, score, free.transition, free.shock_cov, exact)
+    limits = LARGEST_AR if problem.serial_errors else 0.0, float(options.min_variance)
+    errors = m_step.maximise_errors(
+        now.smoother.data, now.layout, system, now.solved, score, *limits, exact
+    )
+    return System(loadings, transition, system.shock_cov if options.fix_shock_cov else cov, *errors)
 
 
 def _regressor_moments(now: Smoothed) -> Floats:
-    """Σ E[x x'] over each series' observed months, for its weighted factors x."""
-    smoother, factors = now.smoother, now.smoother.factors
-    depth = smoother.weights.shape[1]
-    stacks = now.stack_moments(depth)[:, :, -smoother.values.shape[1] :]
-    seen, rows = smoother.seen, smoother.aggregated.series
-    moments = seen @ stacks[:factors, :factors].reshape(factors**2, -1).T
-    moments = moments.reshape(-1, factors, factors)
-    if len(rows):
-        summed = (stacks @ seen[rows].T).reshape(depth, factors, depth, factors, -1)
-        weights = smoother.aggregation
-        moments[rows] = np.einsum("il,lambi,im->iab", weights, summed, weights)
+    smoother = now.smoother
+    moments, stacks = m_step.regressor_moments(
+        smoother.data, now.layout, now.score.moments, smoother.factors
+    )
     for i, expected in smoother.expectations.items():
-        operator = expected.operator(now.system.transition, depth)
+        operator = expected.operator(now.system.transition, smoother.weights.shape[1])
         moments[expected.row] = 0.0
-        moments[expected.source] += operator @ (stacks @ seen[rows[i]]) @ operator.T
+        moments[expected.source] += operator @ stacks[i] @ operator.T
     return moments
-
-
-def _maximise_var(problem: Problem, now: Smoothed, exact: bool) -> tuple[Floats, Floats]:
-    system, slopes, moments = now.system, now.score.slopes, now.score.factor_moments
-    factors, count = problem.factors, now.smoother.months - problem.model.lags
-    past, free = moments[factors:, factors:], problem.free.transition
-    pull = system.shock_cov @ slopes.transition
-    if not exact:
-        pull = moments[:factors, factors:] - system.transition @ past
-    if free.all():
-        step = solve_free(np.ascontiguousarray(past[None]), pull, free)
-    else:
-        # Equations with different regressors must be solved jointly, weighted by the shocks.
-        precision = np.linalg.inv(system.shock_cov)
-        right = (precision @ pull).reshape(1, -1)
-        step = solve_free(np.kron(precision, past)[None], right, free.reshape(1, -1))
-    transition = system.transition + step.reshape(free.shape)
-    if exact:
-        shock_cov = system.shock_cov + system.shock_cov @ slopes.shock_cov @ system.shock_cov * (
-            2 / count
-        )
-    else:
-        shocks = np.hstack([np.eye(factors), -transition])
-        shock_cov = shocks @ moments @ shocks.T / count
-    return transition, (shock_cov + shock_cov.T) / 2 * problem.free.shock_cov
-
-
-def _maximise_errors(problem: Problem, now: Smoothed, exact: bool) -> tuple[Floats, Floats]:
-    smoother, score = now.smoother, now.score
-    ar, variance = now.system.idio_ar, now.system.idio_var
-    count = smoother.months - 1 - smoother.error_start
-    surprise = score.error_surprise.sum(axis=1)
-    if not problem.serial_errors:
-        return ar, variance * (1 + surprise / (count + 1))
-    at_start = score.error_surprise[np.arange(len(ar)), smoother.error_start]
-    damping = 1 - ar**2
-    # With u = e[t] - ψ e[t - 1]: squares = Σ E[u²], pull = Σ E[u e[t - 1]], past = Σ E[e[t - 1]²].
-    squares = variance * (count + surprise - at_start)
-    pull = variance * (score.slopes.idio_ar - at_start * ar / damping)
-    drift = now.last_error_squares() - variance * (1 + at_start) / damping
-    past = (squares - drift + 2 * ar * pull) / damping
-    if exact:
-        step = variance * score.slopes.idio_ar / past
-        return np.clip(ar + step, -LARGEST_AR, LARGEST_AR), variance * (1 + surprise / (count + 1))
-    step = np.clip(ar + pull / past, -LARGEST_AR, LARGEST_AR) - ar
-    return ar + step, (squares - step * (2 * pull - step * past)) / count
 
 
 EM = Method(Options, estimate, Gaussian.from_arrays, two_step.RESTRICTIONS)

@@ -7,7 +7,7 @@ import numpy as np
 
 from raggededge.core.compiled import Floats, Ints
 from raggededge.core.dynamics import companion
-from raggededge.core.quasi_newton import solve_free
+from raggededge.core.small import solve_free
 from raggededge.core.system import System
 from raggededge.models import arguments, measurement
 from raggededge.models.estimators import Method

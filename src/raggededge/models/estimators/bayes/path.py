@@ -15,8 +15,9 @@ import numpy as np
 
 from raggededge.core import envelope, monthly, stacks
 from raggededge.core.compiled import Floats, Ints
-from raggededge.core.layout import Observed, pair_months
-from raggededge.core.smoother import LOG_2PI
+from raggededge.core.layout import Observed
+from raggededge.core.pairs import pair_months
+from raggededge.core.passes import LOG_2PI
 from raggededge.models.problem import Problem
 
 ONE = np.ones(1)
@@ -61,11 +62,11 @@ class Design:
         self.seen = seen = Observed.of(values, np.arange(count), 0)
         self.counts = np.diff(seen.bounds)
         self.chain, self.logdet = monthly.chain_errors(
-            seen.bounds, seen.month, 0, idio_ar, np.ones(count), np.ones(values.shape), 0.0
+            seen, 0, idio_ar, np.ones(count), np.ones(values.shape), 0.0
         )
-        _, pairs, pair_of = pair_months(seen.bounds, seen.month, months, 1)
-        reach = np.ones(count, dtype=np.int64)
-        table = monthly.pair_precisions(seen.bounds, self.chain, 0.0, reach, pair_of, len(pairs))
+        _, pairs = pair_months(seen.bounds, seen.month, months, 1)
+        reach, table = np.ones(count, dtype=np.int64), np.zeros((count, len(pairs.months)))
+        monthly.pair_precisions(seen, pairs, self.chain, 0.0, reach, table)
         self.weighed = self.weigh(values)
         self.squares = np.nansum(self.weighed * values, axis=1)
 
@@ -75,7 +76,7 @@ class Design:
         self.kinds = []
         for weights, rows in problem.kinds:
             used = np.flatnonzero((np.abs(table[rows]) > 1e-15).any(axis=0))
-            own, window = pairs[used] + self.lead, len(weights) + self.depth - 1
+            own, window = pairs.months[used] + self.lead, len(weights) + self.depth - 1
             self.kinds.append(_Kind(weights, rows, own, table[np.ix_(rows, used)]))
             for back in range(window):
                 np.minimum.at(earliest, own[:, 0] - back, own[:, 1] - window + 1)
@@ -86,8 +87,7 @@ class Design:
     def weigh(self, values: Floats) -> Floats:
         """Each series' error precision, at unit variance, times its values; zero where unseen."""
         seen = self.seen
-        weighed = monthly.weigh(self.chain, 0.0, values[seen.owner, seen.month])
-        return monthly.to_grid(seen.bounds, seen.month, values.shape[1], weighed)
+        return monthly.weigh(seen, values.shape[1], self.chain, 0.0, values[seen.owner, seen.month])
 
     def regressors(self, path: Floats, weights: Floats) -> Floats:
         """x by month: (months, regressors)."""
