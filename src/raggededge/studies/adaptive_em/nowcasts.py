@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from raggededge.analysis.backtest import Exercise, backtest
-from raggededge.analysis.scores import score
+from raggededge.analysis.backtest import HORIZONS, Exercise, backtest
+from raggededge.analysis.samples import AVERAGE, BENCHMARK, by_horizon, by_sample
 from raggededge.data import periods
 from raggededge.data.dataset import Dataset
 from raggededge.data.panel import Panel
@@ -19,7 +19,6 @@ from raggededge.models.predictive import Predictive
 from raggededge.models.recipe import Recipe, Refitting
 from raggededge.parallel import run_tasks
 from raggededge.report.style import figure, save_png
-from raggededge.sources.folder import load, sample
 from raggededge.studies import Run
 from raggededge.tables import write_csv
 
@@ -61,7 +60,7 @@ class ColdStart:
 
 
 def compare(table: str, run: Run) -> None:
-    data, recipes = _data(run), TABLES[table]
+    data, recipes = run.data(), TABLES[table]
     samples = {"before-pandemic": ("2019Q3", "2019Q4")} if run.quick else SAMPLES
     if run.quick:
         recipes = {name: _shortened(recipe, 3) for name, recipe in recipes.items()}
@@ -70,11 +69,14 @@ def compare(table: str, run: Run) -> None:
     benchmarks = {name: BENCHMARKS[name] for name in ("ar1", "mean")}
     exercise = Exercise(TARGET, first, last, START)
     forecasts = backtest(data, {**models, **benchmarks}, exercise, resume=run.out / ".parts")
-    ours = score(forecasts, samples)[["sample", "model", "horizon", "relative_rmsfe"]]
+    ours = pd.concat(
+        _relative_rmsfes(inside).assign(sample=name)
+        for name, inside in by_sample(forecasts, samples)
+    )
     published = pd.read_csv(Path(__file__).with_name("published-nowcasts.csv"))
-    published = published[published["table"] == table].drop(columns="table")
-    both = ours.rename(columns={"relative_rmsfe": "value"}).merge(published, "left")
-    write_csv(both, run.out / f"{table}.csv", digits=3)
+    both = ours.merge(published[published["table"] == table], "left")
+    columns = ["sample", "model", "horizon", "value", "error", "published", "failures"]
+    write_csv(both[columns], run.out / f"{table}.csv", digits=3)
     if table == "table-3":
         _draw_error_differences(forecasts, run.out / "figure-d2.png")
     if table == "table-d1":
@@ -83,7 +85,7 @@ def compare(table: str, run: Run) -> None:
 
 def likelihood_paths(run: Run) -> None:
     """Figures 5, C.1 and C.2: the likelihood by iteration, on the whole sample."""
-    panel = _data(run).panel("2023-01", start=START)
+    panel = run.data().panel("2023-01", start=START)
     plain: dict[str, tuple[str, dict]] = {"EM": ("em", {}), "adaptive EM": ("aem", {})}
     frozen = ("em", {"fix_loadings": True})
     figures = {
@@ -118,8 +120,30 @@ def likelihood_paths(run: Run) -> None:
     write_csv(pd.DataFrame(rows, columns=columns), run.out / "likelihood.csv", digits=7)
 
 
-def _data(run: Run) -> Dataset:
-    return sample() if run.folder is None else load(run.folder)
+def _relative_rmsfes(forecasts: pd.DataFrame) -> pd.DataFrame:
+    """Nothing here is random, so `error` is the jackknife's standard error over quarters."""
+    rows = dict(by_horizon(forecasts))[AVERAGE]
+    by_model = {
+        model: own.pivot(index="period", columns="horizon", values="squared")[
+            list(HORIZONS.values())
+        ]
+        for model, own in rows.groupby("model", observed=True)
+    }
+    base, tables = by_model.pop(BENCHMARK), []
+    for model, squared in by_model.items():
+        paired = base.where(squared.notna())
+        value = (squared.sum() / paired.sum()) ** 0.5
+        without = ((squared.sum() - squared) / (paired.sum() - paired)) ** 0.5
+        failures = squared.isna().sum()
+        table = pd.DataFrame({"value": value, "error": _jackknife(without), "failures": failures})
+        table = table.set_axis(list(table.index))
+        table.loc[AVERAGE] = value.mean(), _jackknife(without.mean(axis=1)), failures.sum()
+        tables.append(table.reset_index(names="horizon").assign(model=model))
+    return pd.concat(tables)
+
+
+def _jackknife(left_out: pd.DataFrame | pd.Series) -> pd.Series | float:
+    return left_out.std(ddof=0) * np.sqrt(len(left_out) - 1)
 
 
 def _shortened(recipe: Recipe, iterations: int) -> Recipe:

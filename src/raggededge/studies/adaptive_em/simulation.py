@@ -6,7 +6,6 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 from scipy.linalg import toeplitz
-from scipy.optimize import linear_sum_assignment
 
 from raggededge.core.compiled import Floats, one_blas_thread
 from raggededge.core.predict import common_component, expect
@@ -19,7 +18,7 @@ from raggededge.models.problem import Problem
 from raggededge.models.scaling import Scaling
 
 STATISTICS = (
-    "loadings_rmse", "persistence_rmse", "idio_ar_rmse", "idio_var_rmse", "factor_r2", "idio_r2",
+    "loadings_rmse", "factor_r2", "persistence_rmse", "idio_ar_rmse", "idio_var_rmse", "idio_r2",
 )  # fmt: skip
 # The paper's three from its own start, then the estimators as users get them.
 METHODS = ("two-step", "em", "aem", "two-step-scaled", "em-scaled", "aem-scaled", "ml")
@@ -31,7 +30,6 @@ FLOOR = 1e-6
 class Design:
     months: int
     series: int
-    factors: int = 1
     persistence: float = 0.7
     idio_ar: float = 0.5
     cross_correlation: float = 0.0
@@ -45,36 +43,34 @@ class Truth:
     design: Design
     loadings: Floats
     idio_var: Floats
-    factors: Floats  # (months, factors)
+    factors: Floats  # (months, 1)
     errors: Floats  # (months, series)
 
-    def statistics(self, found: Smoothed, units: Floats | None = None) -> Floats:
-        """STATISTICS of an estimate with unit shocks, whose series were divided by `units`."""
-        system = found.system
-        units = np.ones(self.design.series) if units is None else units
-        cross = self.factors.T @ (found.means / found.means.std(axis=0))
-        true, own = linear_sum_assignment(-np.abs(cross))
-        loadings = units[:, None] * system.loadings[:, own] * np.sign(cross[true, own])
+    def loadings_and_factors(self, found: Smoothed, units: Floats | float = 1.0) -> list[float]:
+        """The two statistics that the figures trace. The estimate's series were over `units`."""
+        sign = np.sign(self.factors.T @ found.means)
+        miss = units * (found.system.loadings * sign)[:, 0] - self.loadings[:, 0]
+        return [_rms(miss), _trace_r2(self.factors, found.means)]
+
+    def statistics(self, found: Smoothed, units: Floats | float = 1.0) -> Floats:
+        """STATISTICS of an estimate with unit shocks."""
+        system, errors = found.system, (expect(found) - common_component(found)).T
         misses = (
-            loadings - self.loadings,
-            np.diag(system.transition) - self.design.persistence,
+            system.transition - self.design.persistence,
             system.idio_ar - self.design.idio_ar,
             system.idio_var * units**2 - self.idio_var,
         )
-        errors = (expect(found) - common_component(found)).T
-        fits = _trace_r2(self.factors, found.means), _trace_r2(self.errors, errors)
-        return np.array([*(np.sqrt(np.mean(miss**2)) for miss in misses), *fits])
+        traced = self.loadings_and_factors(found, units)
+        return np.array([*traced, *map(_rms, misses), _trace_r2(self.errors, errors)])
 
 
-def replicate(task: tuple[Design, int, bool]) -> tuple[Floats, Floats]:
-    """(METHODS, STATISTICS), and the paths of EM and adaptive EM: (2, checkpoints, STATISTICS)."""
-    design, seed, scaled_too = task
+def replicate(task: tuple[Design, int]) -> tuple[Floats, Floats]:
+    """(METHODS, STATISTICS), and the paths of EM and adaptive EM: (2, checkpoints, 2)."""
+    design, seed = task
     truth, panel = _draw(design, np.random.default_rng([seed, design.months, design.series]))
     with one_blas_thread():
-        start, paths = _from_the_papers_start(truth, panel)
-        rows = [start, *paths[:, -1]]
-        for method in ("two-step", "em", "aem", "ml"):
-            rows.append(_as_users_get_it(truth, panel, method) if scaled_too else start * np.nan)
+        rows, paths = _from_the_papers_start(truth, panel)
+        rows += [_as_users_get_it(truth, panel, m) for m in ("two-step", "em", "aem", "ml")]
     return np.array(rows), paths
 
 
@@ -83,16 +79,14 @@ def _draw(design: Design, rng: np.random.Generator) -> tuple[Truth, Panel]:
         shocks[0] /= np.sqrt(1 - coefficient**2)
         return np.tril(toeplitz(coefficient ** np.arange(len(shocks)))) @ shocks
 
-    loadings = rng.standard_normal((design.series, design.factors))
+    loadings = rng.standard_normal((design.series, 1))
     share = rng.uniform(0.1, 0.9, design.series)
     variance = share / (1 - share) * (loadings**2).sum(axis=1) / (1 - design.persistence**2)
     variance *= 1 - design.idio_ar**2
     root = np.linalg.cholesky(toeplitz(design.cross_correlation ** np.arange(design.series)))
     steps = rng.standard_normal((design.months, design.series)) @ root.T * np.sqrt(variance)
     errors = autoregression(design.idio_ar, steps)
-    factors = autoregression(
-        design.persistence, rng.standard_normal((design.months, design.factors))
-    )
+    factors = autoregression(design.persistence, rng.standard_normal((design.months, 1)))
     values = loadings @ factors.T + errors.T
     values[rng.random(values.shape) < design.missing] = np.nan
     entries = tuple(Entry(f"y{i}", "M") for i in range(design.series))
@@ -100,33 +94,40 @@ def _draw(design: Design, rng: np.random.Generator) -> tuple[Truth, Panel]:
     return truth, Panel(entries, values, 0, pd.Timestamp(0))
 
 
-def _from_the_papers_start(truth: Truth, panel: Panel) -> tuple[Floats, Floats]:
+def _from_the_papers_start(truth: Truth, panel: Panel) -> tuple[list[Floats], Floats]:
     """Unit-length eigenvectors of the raw data as loadings, yet shocks held at unit variance."""
-    design, model = truth.design, DFM(truth.design.factors)
+    design, model = truth.design, DFM(1)
     raw = Scaling(np.zeros(design.series), np.ones(design.series), np.zeros((design.series, 1)))
     problem = Problem(model, panel, raw, model.restrictions(panel))
     filled = np.nan_to_num(panel.matrix)
-    components = filled.T @ np.linalg.eigh(filled @ filled.T)[1][:, : -design.factors - 1 : -1]
-    start = two_step.regress(problem, components, FLOOR)._replace(shock_cov=np.eye(design.factors))
+    components = filled.T @ np.linalg.eigh(filled @ filled.T)[1][:, -1:]
+    start = two_step.regress(problem, components, FLOOR)._replace(shock_cov=np.eye(1))
     smoother, paths = problem.smoother(), []
+    rows = [truth.statistics(smoother.run(start))]
     for kind in (em.Options, em.AdaptiveOptions):
         options = kind(kappa=design.kappa, fix_shock_cov=True, min_variance=FLOOR)
         steps = em.steps(problem, smoother, start, options)
-        checked = islice(steps, 0, design.iterations + 1, design.iterations // CHECKPOINTS)
-        paths.append([truth.statistics(now) for now, _, _ in checked])
-    return truth.statistics(smoother.run(start)), np.array(paths)
+        every = design.iterations // CHECKPOINTS
+        checked = [now for now, _, _ in islice(steps, 0, design.iterations + 1, every)]
+        paths.append([truth.loadings_and_factors(now) for now in checked])
+        rows.append(truth.statistics(checked[-1]))
+    return rows, np.array(paths)
 
 
 def _as_users_get_it(truth: Truth, panel: Panel, method: str) -> Floats:
     """Standardised data, a start to scale, and the default stopping rule."""
     design = truth.design
     noisy = {"kappa": design.kappa, "max_iter": design.iterations} if "em" in method else {}
-    fit = DFM(design.factors).fit(panel, method, start=None, **noisy)
+    fit = DFM(1).fit(panel, method, start=None, **noisy)
     system = fit.problem.free.normalised(fit.estimate.system)
     found = fit.problem.smoother().run(system, noisy.get("kappa", 0.0))
     # Standardising removes the sample means, so the truth is compared without them too.
     factors, errors = (part - part.mean(axis=0) for part in (truth.factors, truth.errors))
     return replace(truth, factors=factors, errors=errors).statistics(found, fit.problem.scaling.std)
+
+
+def _rms(misses: Floats) -> float:
+    return float(np.sqrt(np.mean(misses**2)))
 
 
 def _trace_r2(true: Floats, found: Floats) -> float:

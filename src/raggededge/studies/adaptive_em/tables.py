@@ -25,28 +25,25 @@ TABLES = {
     "table-large": [Design(months, 200) for months in (50, 100)],
 }
 REPLICATIONS = 500
-FEWER = 50  # for N = 200, and for the rows that the paper does not have
+FEWER = 50  # for N = 200
 FIGURES = {"table-1": (1, 2), "table-2": (3, 4)}
 
 
 def simulate(table: str, run: Run) -> None:
     designs = [replace(d, iterations=60) if run.quick else d for d in TABLES[table]]
     count = run.replications or (2 if run.quick else FEWER if "large" in table else REPLICATIONS)
-    tasks = [(design, seed, seed < FEWER) for design in designs for seed in range(count)]
+    tasks = [(design, seed) for design in designs for seed in range(count)]
     done = run_tasks(replicate, tasks, label=table, resume=run.out / ".parts")
     finals, paths = (np.array(part) for part in zip(*done, strict=True))
     by_design = finals.reshape(len(designs), count, *finals.shape[1:])
     write_csv(_summary(table, designs, by_design), run.out / f"{table}.csv", digits=3)
     mean_paths = paths.reshape(len(designs), count, *paths.shape[1:]).mean(axis=1)
     shown = [k for k, d in enumerate(designs) if d.kappa in (1e-4, 1e-2)]
-    for number, statistic in zip(
-        FIGURES.get(table, ()), ("loadings_rmse", "factor_r2"), strict=False
-    ):
-        column = STATISTICS.index(statistic)
+    for column, number in enumerate(FIGURES.get(table, ())):
         starts = by_design[shown, :, 0, column].mean(axis=1)
         curves = mean_paths[shown, :, :, column]
         path = run.out / f"figure-{number}.png"
-        _draw([designs[k] for k in shown], starts, curves, statistic, path)
+        _draw([designs[k] for k in shown], starts, curves, STATISTICS[column], path)
 
 
 def _summary(table: str, designs: list[Design], results: Floats) -> pd.DataFrame:
@@ -54,7 +51,7 @@ def _summary(table: str, designs: list[Design], results: Floats) -> pd.DataFrame
     for design, own in zip(designs, results, strict=True):
         for column, statistic in enumerate(STATISTICS):
             for row, method in enumerate(METHODS):
-                values = pd.Series(own[:, row, column]).dropna()
+                values = pd.Series(own[:, row, column])
                 cell = (design.months, design.series, design.kappa, statistic, method)
                 rows.append((*cell, values.mean(), values.sem(), len(values)))
     keys = ["T", "N", "kappa", "statistic", "method"]
