@@ -84,11 +84,10 @@ def test_em_never_lowers_the_likelihood_and_keeps_restrictions(model, method, ka
 def test_a_restricted_m_step_raises_the_likelihood_without_the_safeguard(model):
     start = model.fit(with_blocks(simulated_panel(factors=2)), "two-step")
     smoother = start.problem.smoother()
-    now = smoother.run(start.estimate.system, 0.05)
+    system, rules = start.estimate.system, em._rules(start.problem, em.Options())
     for _ in range(5):
-        after = smoother.run(em.maximise(start.problem, now, em.Options(kappa=0.05)), 0.05)
-        assert after.loglik > now.loglik
-        now = after
+        _, before, system = em._visit(smoother, system, 0.05, rules)
+        assert smoother.run(system, 0.05).loglik > before
 
 
 @pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)

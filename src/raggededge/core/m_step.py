@@ -1,15 +1,64 @@
-"""EM's M-step. The errors are never formed: by Fisher's identity the score gives their moments.
+"""EM's M-step. The errors are never formed: by Fisher's identity the score gives their moments."""
 
-With `exact`, a step includes the slope of the stationary start, which the textbook leaves out.
-"""
+from typing import NamedTuple
 
 import numpy as np
 
-from raggededge.core import dynamics, envelope, small
-from raggededge.core.compiled import Flags, Floats, at, kernel
+from raggededge.core import dynamics, envelope, passes, small
+from raggededge.core.compiled import Flags, Floats, Ints, at, kernel
 from raggededge.core.layout import Layout
-from raggededge.core.passes import Data, Score, Solved
+from raggededge.core.passes import Data, PathScales, Score, Solved
 from raggededge.core.system import System
+
+
+class Rules(NamedTuple):
+    """What a step may move, and how far."""
+
+    loadings: Flags
+    transition: Flags
+    shock_cov: Flags  # none of them, to hold it
+    largest_ar: float  # zero for white noise
+    least_variance: float
+    exact: bool  # whether to add the stationary start's slope, which the textbook leaves out
+
+
+@kernel
+def advance(
+    data: Data,
+    layout: Layout,
+    system: System,
+    scales: PathScales,
+    noise: float,
+    reach: Ints,
+    lagged_loadings: Floats,
+    rules: Rules,
+) -> tuple[float, System]:
+    """A whole iteration in one call: the log-likelihood here, and where the M-step leads."""
+    model = data, layout, system, scales, noise, reach, lagged_loadings
+    solved = passes.solve(*model)
+    score = passes.score(*model, solved)
+    regressors, _ = regressor_moments(data, layout, score.moments, len(system.shock_cov))
+    return solved.loglik, maximise(data, layout, system, noise, solved, score, regressors, rules)
+
+
+@kernel
+def maximise(
+    data: Data,
+    layout: Layout,
+    system: System,
+    noise: float,
+    solved: Solved,
+    score: Score,
+    regressors: Floats,
+    rules: Rules,
+) -> System:
+    loadings = small.solve_free(regressors, score.slopes.loadings, rules.loadings)
+    for i in range(len(loadings)):
+        for a in range(loadings.shape[1]):
+            loadings[i, a] = system.loadings[i, a] + noise * loadings[i, a]
+    transition, shock_cov = _maximise_var(system, score, rules)
+    ar, variance = _maximise_errors(data, layout, system, solved, score, rules)
+    return System(loadings, transition, shock_cov, ar, variance)
 
 
 @kernel
@@ -49,10 +98,8 @@ def regressor_moments(
 
 
 @kernel
-def maximise_var(
-    system: System, score: Score, free: Flags, free_cov: Flags, exact: bool
-) -> tuple[Floats, Floats]:
-    """The transition and the shock covariance, over their free entries."""
+def _maximise_var(system: System, score: Score, rules: Rules) -> tuple[Floats, Floats]:
+    free, exact = rules.transition, rules.exact
     (factors, size), moments, cov = system.transition.shape, score.factor_moments, system.shock_cov
     count = len(score.shock_surprise) - size // factors
     past = moments[factors:, factors:].copy()
@@ -77,27 +124,20 @@ def maximise_var(
         squares = small.sandwich(cov, score.slopes.shock_cov)
     else:
         squares = small.sandwich(dynamics.shock_map(transition), moments)
-    shock_cov = np.zeros((factors, factors))
+    shock_cov = cov.copy()
     for a in range(factors):
         for b in range(factors):
-            if free_cov[a, b]:
+            if rules.shock_cov[a, b]:
                 both = (squares[a, b] + squares[b, a]) / count
                 shock_cov[a, b] = cov[a, b] + both if exact else both / 2
     return transition, shock_cov
 
 
 @kernel
-def maximise_errors(
-    data: Data,
-    layout: Layout,
-    system: System,
-    solved: Solved,
-    score: Score,
-    largest_ar: float,
-    least_variance: float,
-    exact: bool,
+def _maximise_errors(
+    data: Data, layout: Layout, system: System, solved: Solved, score: Score, rules: Rules
 ) -> tuple[Floats, Floats]:
-    """AR coefficients and innovation variances. `largest_ar` is zero for white noise."""
+    _, _, _, largest_ar, least_variance, exact = rules
     new_ar, new_variance = system.idio_ar.copy(), system.idio_var.copy()
     last_squares = _last_squares(data, layout, system, solved, score.latest_squares)
     for row, start in enumerate(data.error_start):

@@ -13,7 +13,7 @@ from raggededge.core.compiled import Floats, Ints, at, kernel
 from raggededge.core.layout import Observed
 from raggededge.core.pairs import Pairs
 
-ROUNDING = 1e-13
+ROUNDING = 1e-12
 
 # Rows of the chain, which holds one column an observation and ends in a column of zeros:
 # e[k] = CARRY e[k - 1] + a step of variance 1 / PRECISION; and I + κP = L D L', with

@@ -49,14 +49,34 @@ class Smoother:
         )
         # By position among the aggregated series.
         self.expectations = {int((~plain)[: own.row].sum()): own for own in expectations}
-        self.unit_scales = self.path_scales(None)
+        self._unit_scales = self._path_scales(None)
         self._layouts: dict[tuple[int, int], Layout] = {}
 
     def run(self, system: System, noise: float = 0.0, scales: Scales | None = None) -> "Smoothed":
         """Raises LinAlgError unless the VAR is stationary with a positive definite shock."""
         return Smoothed(self, system, float(noise), scales)
 
-    def path_scales(self, scales: Scales | None) -> PathScales:
+    def model(self, system: System, noise: float, scales: Scales | None = None) -> tuple:
+        """The arguments that the passes share."""
+        # Another memory order would make numba compile the whole engine again.
+        system = System(*map(np.ascontiguousarray, system))
+        on_path = self._path_scales(scales) if scales else self._unit_scales
+        least_var = system.idio_var * on_path.errors.min(axis=1) if scales else system.idio_var
+        rows = self.data.monthly.series
+        reach, longest = monthly.reaches(rows, system.idio_ar, least_var, noise, self.months)
+        layout = self._layout(longest, noise > 0)
+        return self.data, layout, system, on_path, noise, reach, self._lagged_loadings(system)
+
+    def _lagged_loadings(self, system: System) -> Floats:
+        """The aggregated series' loadings: (series, months back, factors)."""
+        summed = self.data.aggregated
+        loadings = summed.weights[:, :, None] * system.loadings.take(summed.seen.series, 0)[:, None]
+        for i, expected in self.expectations.items():
+            operator = expected.operator(system.transition, loadings.shape[1])
+            loadings[i].flat = system.loadings[expected.source] @ operator
+        return loadings
+
+    def _path_scales(self, scales: Scales | None) -> PathScales:
         shocks, errors = np.ones(self.months), np.ones((len(self.values), self.months))
         carry = np.ones(self.months)
         if scales:
@@ -64,7 +84,7 @@ class Smoother:
             shocks[self.lead :], errors[:, self.lead :] = scales.shocks, scales.errors
         return PathScales(shocks, errors, carry)
 
-    def layout(self, reach: int, noisy: bool) -> Layout:
+    def _layout(self, reach: int, noisy: bool) -> Layout:
         # EM, the only user of noise, needs the factors' covariances across a whole window.
         memory = max(self.lags, self.lead) if noisy else self.lags
         step = 1 << max(reach.bit_length() - 4, 0)
@@ -90,18 +110,9 @@ class Smoothed:
     def __init__(
         self, smoother: Smoother, system: System, noise: float, scales: Scales | None
     ) -> None:
-        # Another memory order would make numba compile the whole engine again.
-        system = System(*map(np.ascontiguousarray, system))
-        self.smoother, self.system, self.noise = smoother, system, noise
-        data = smoother.data
-        on_path = smoother.path_scales(scales) if scales else smoother.unit_scales
-        least_var = system.idio_var * on_path.errors.min(axis=1) if scales else system.idio_var
-        reach, longest = monthly.reaches(
-            data.monthly.series, system.idio_ar, least_var, noise, smoother.months
-        )
-        self.layout = smoother.layout(longest, noise > 0)
-        self.lagged_loadings = self._lagged_loadings()
-        self._model = data, self.layout, system, on_path, noise, reach, self.lagged_loadings
+        self.smoother, self.noise = smoother, noise
+        self._model = smoother.model(system, noise, scales)
+        _, self.layout, self.system, *_, self.lagged_loadings = self._model
         self.solved = passes.solve(*self._model)
         self.loglik, self.path = self.solved.loglik, self.solved.path
 
@@ -154,12 +165,3 @@ class Smoothed:
         multipliers[:-1] -= solved.rows.carry[0, 1:] * multipliers[1:]
         whitened[summed_cells] = multipliers
         return whitened
-
-    def _lagged_loadings(self) -> Floats:
-        """The aggregated series' loadings: (series, months back, factors)."""
-        summed, system = self.smoother.data.aggregated, self.system
-        loadings = summed.weights[:, :, None] * system.loadings.take(summed.seen.series, 0)[:, None]
-        for i, expected in self.smoother.expectations.items():
-            operator = expected.operator(system.transition, loadings.shape[1])
-            loadings[i].flat = system.loadings[expected.source] @ operator
-        return loadings

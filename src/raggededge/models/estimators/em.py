@@ -5,15 +5,12 @@ The complete data are the factors and every series' monthly errors.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from raggededge.core import m_step
-from raggededge.core.compiled import Floats
-from raggededge.core.small import solve_free
-from raggededge.core.smoother import Smoothed, Smoother
+from raggededge.core.smoother import Smoother
 from raggededge.core.system import System
 from raggededge.models import arguments
 from raggededge.models.estimators import Method, two_step
@@ -61,73 +58,77 @@ def estimate(problem: Problem, start: "Fit | None", options: Options) -> Estimat
     return point_estimate(smoother.run(with_fixed_signs(last.system), options.kappa), convergence)
 
 
+class Point(NamedTuple):
+    system: System
+    loglik: float
+    target: System  # where the M-step leads from here
+
+
 def steps(
     problem: Problem, smoother: Smoother, system: System, options: Options
-) -> Iterator[tuple[Smoothed, float, float]]:
+) -> Iterator[tuple[Point, float, float]]:
     """Textbook steps while they climb.
 
     The textbook ignores that the stationary start depends on the parameters, so near the top
     it can lose likelihood. From then on the steps include that term, and are halved if need be.
     Expectations put the transition into the loadings, which needs those steps from the start.
     """
+
+    def climb(to: System) -> Point | None:
+        try:
+            tried = _visit(smoother, to, noise, rules)
+        except np.linalg.LinAlgError:
+            return None
+        return tried if tried.loglik > now.loglik else None
+
     alpha = options.alpha if isinstance(options, AdaptiveOptions) else 1.0
-    now, boost, stalled = smoother.run(system, options.kappa), 1.0, False
-    exact = bool(problem.expectations)
-    climb = partial(_climb, smoother, options.kappa)
+    noise, rules = float(options.kappa), _rules(problem, options)
+    now, boost, stalled = _visit(smoother, system, noise, rules), 1.0, False
     while True:
         yield now, now.loglik, 0.0
         if stalled:
             continue
-        target, old = maximise(problem, now, options, exact), now.system
+        old, _, target = now
         better = None
         if boost > 1:
             loadings = old.loadings + boost * (target.loadings - old.loadings)
-            better = climb(now, target._replace(loadings=loadings))
+            better = climb(System(loadings, *target[1:]))
         boost = boost * alpha if better or boost == 1 else 1.0
-        better = better or climb(now, target)
-        if better is None and not exact:
-            exact, target = True, maximise(problem, now, options, exact=True)
-            better = climb(now, target)
+        better = better or climb(target)
+        if better is None and not rules.exact:
+            rules = rules._replace(exact=True)
+            target = _visit(smoother, old, noise, rules).target
+            better = climb(target)
         for _ in range(0 if better else 20):
             target = System(*((a + b) / 2 for a, b in zip(old, target, strict=True)))
-            if better := climb(now, target):
+            if better := climb(target):
                 break
         now, stalled = better or now, better is None
 
 
-def _climb(smoother: Smoother, noise: float, now: Smoothed, system: System) -> Smoothed | None:
-    try:
-        tried = smoother.run(system, noise)
-    except np.linalg.LinAlgError:
-        return None
-    return tried if tried.loglik > now.loglik else None
-
-
-def maximise(problem: Problem, now: Smoothed, options: Options, exact: bool = False) -> System:
-    """One M-step. With `exact`, the stationary start's slope is added to it."""
-    system, score, free = now.system, now.score, problem.free
-    loadings = system.loadings
-    if not options.fix_loadings:
-        pull = now.noise * score.slopes.loadings
-        loadings = loadings + solve_free(_regressor_moments(now), pull, free.loadings)
-    transition, cov = m_step.maximise_var(system, score, free.transition, free.shock_cov, exact)
-    limits = LARGEST_AR if problem.serial_errors else 0.0, float(options.min_variance)
-    errors = m_step.maximise_errors(
-        now.smoother.data, now.layout, system, now.solved, score, *limits, exact
+def _rules(problem: Problem, options: Options) -> m_step.Rules:
+    return m_step.Rules(
+        problem.free.loadings & (not options.fix_loadings),
+        problem.free.transition,
+        problem.free.shock_cov & (not options.fix_shock_cov),
+        LARGEST_AR if problem.serial_errors else 0.0,
+        float(options.min_variance),
+        bool(problem.expectations),
     )
-    return System(loadings, transition, system.shock_cov if options.fix_shock_cov else cov, *errors)
 
 
-def _regressor_moments(now: Smoothed) -> Floats:
-    smoother = now.smoother
-    moments, stacks = m_step.regressor_moments(
-        smoother.data, now.layout, now.score.moments, smoother.factors
-    )
+def _visit(smoother: Smoother, system: System, noise: float, rules: m_step.Rules) -> Point:
+    if not smoother.expectations:
+        return Point(system, *m_step.advance(*smoother.model(system, noise), rules))
+    now = smoother.run(system, noise)
+    where = smoother.data, now.layout
+    regressors, stacks = m_step.regressor_moments(*where, now.score.moments, smoother.factors)
     for i, expected in smoother.expectations.items():
-        operator = expected.operator(now.system.transition, smoother.weights.shape[1])
-        moments[expected.row] = 0.0
-        moments[expected.source] += operator @ stacks[i] @ operator.T
-    return moments
+        operator = expected.operator(system.transition, smoother.weights.shape[1])
+        regressors[expected.row] = 0.0
+        regressors[expected.source] += operator @ stacks[i] @ operator.T
+    target = m_step.maximise(*where, now.system, noise, now.solved, now.score, regressors, rules)
+    return Point(system, now.loglik, target)
 
 
 EM = Method(Options, estimate, Gaussian.from_arrays, two_step.RESTRICTIONS)
