@@ -1,10 +1,9 @@
-"""The daily index: its speed against the 93-state form, and its agreement with the paper."""
+"""The daily index: its speed against the 93-state form, and its match to the published one."""
 
 import warnings
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
 import raggededge as rg
@@ -13,14 +12,8 @@ from raggededge.data.catalog import Entry
 from raggededge.data.dataset import Dataset
 from raggededge.models.daily.form import Form
 from raggededge.models.daily.model import DailyModel
+from raggededge.studies.daily_index import models
 
-CUBIC = {"trend": "3"}
-PAPER = [
-    Entry("GDPC1", "Q", aggregation="flow", extra=CUBIC),
-    Entry("PAYEMS", "M", aggregation="stock", extra=CUBIC),
-    Entry("ICSA", "W", aggregation="flow", extra=CUBIC),
-    Entry("slope", "D", extra=CUBIC),
-]
 PUBLISHED = [
     *(Entry(name, "M", "dlog") for name in ("PAYEMS", "INDPRO", "W875RX1", "CMRMTSPLx")),
     Entry("GDPC1", "Q", "dlog"),
@@ -28,20 +21,10 @@ PUBLISHED = [
 ]
 
 
-def us_data(shared, entries):
-    names = ("DGS10", "DTB3", "GDPC1", "ICSA", "PAYEMS")
-    own = pd.concat([rg.read(shared / f"data/us-daily/{name}.csv") for name in names])
-    rates = own.pivot_table("value", "period", "series")
-    slope = (rates["DGS10"] - rates["DTB3"]).dropna().rename("value").reset_index()
+def published_indicators(shared):
+    own = models.paper_data(shared / "data/us-daily").observations
     monthly = rg.read(shared / "data/us-fred-md/monthly/2026-02.csv").query("series != 'PAYEMS'")
-    rows = pd.concat([own, slope.assign(series="slope"), monthly])
-    return Dataset({entry.series: entry for entry in entries}, rows)
-
-
-def paper_fit(data, count):
-    """GE, GEI or GEIS: the first `count` of the paper's indicators."""
-    data = data.subset(entry.series for entry in PAPER[:count])
-    return DailyModel(robust=False).fit(data, "2007-02-20", start="1962-04")
+    return Dataset({entry.series: entry for entry in PUBLISHED}, pd.concat([own, monthly]))
 
 
 def long_form(form, params):
@@ -68,38 +51,6 @@ def long_form(form, params):
     return model
 
 
-def simulate(fit, seed):
-    """New data from a fit's parameters, with its dates and own lags, and the true factor."""
-    rng, params = np.random.default_rng(seed), fit.params
-    form, ar = Form(fit.equations, 1), params.partials[0]
-    factor = lfilter([np.sqrt(1 - ar**2)], [1, -ar], rng.normal(size=form.days + 5000))[5000:]
-    totals, rows, catalog = np.r_[0, factor.cumsum()], [], {}
-    for i, own in enumerate(fit.equations):
-        seen, stops = own.indicator, own.indicator.ends - form.first + 1
-        errors = np.sqrt(params.variances[i] * seen.lengths) * rng.normal(size=len(stops))
-        impulse = params.loadings[i] * (totals[stops] - totals[stops - seen.lengths]) + errors
-        own_lag = params.coefficients[i][own.terms.index("lag 1")]
-        values = lfilter([1], [1, -own_lag], seen.weights * impulse)
-        days = seen.ends.astype("datetime64[D]").astype(str)
-        rows.append(
-            pd.DataFrame({"series": own.name, "period": days, "vintage": pd.NaT, "value": values})
-        )
-        catalog[own.name] = Entry(
-            own.name, seen.entry.frequency, aggregation=seen.entry.aggregation
-        )
-    days = (form.first + np.arange(form.days)).astype("datetime64[D]")
-    return Dataset(catalog, pd.concat(rows)), pd.Series(factor, pd.DatetimeIndex(days))
-
-
-def correlations_in_simulation(calibration, seed):
-    """Of the true factor with the index estimated without, and with, the weekly series."""
-    data, truth = simulate(calibration, seed)
-    subsets = (data.subset(list(data.catalog)[:count]) for count in (2, 3))
-    return [
-        abs(DailyModel(robust=False).fit(own).index()["smoothed"].corr(truth)) for own in subsets
-    ]
-
-
 def correlation_with_published(shared, fit):
     published = pd.read_csv(
         shared / "data/us-daily/published-ads-index.csv", index_col=0, parse_dates=True
@@ -109,8 +60,8 @@ def correlation_with_published(shared, fit):
 
 def main():
     warnings.simplefilter("ignore")
-    data = us_data(SHARED, PAPER)
-    seconds, fit = fastest(lambda: paper_fit(data, 4), 2)
+    data = models.paper_data(SHARED / "data/us-daily")
+    seconds, fit = fastest(lambda: models.fit(data, list(data.catalog)), 2)
     form = Form(fit.equations, 1)
     ours, loglik = fastest(lambda: form.loglik(fit.params), 50)
     theirs, other = fastest(long_form(form, fit.params).loglike, 2)
@@ -120,14 +71,10 @@ def main():
         [row | {"times faster": f"{theirs / ours:.0f}", "difference": f"{loglik - other:.0e}"}]
     )
 
-    six, calibration = us_data(SHARED, PUBLISHED), paper_fit(data, 3)
-    fits = (DailyModel().fit(six, day, start="1967") for day in ("2019", None))
-    found = [correlation_with_published(SHARED, own) for own in fits]
-    found += list(np.mean([correlations_in_simulation(calibration, s) for s in range(10)], axis=0))
-    names = ("published, fit to 2019", "published, fit to 2026", "truth, GE", "truth, GEI")
-    print_table(
-        [{"correlation with": n, "value": f"{c:.3f}"} for n, c in zip(names, found, strict=True)]
-    )
+    six = published_indicators(SHARED)
+    fits = {year: DailyModel().fit(six, year, start="1967") for year in ("2019", "2026")}
+    found = {year: correlation_with_published(SHARED, own) for year, own in fits.items()}
+    print_table([{"fit to": year, "correlation": f"{own:.3f}"} for year, own in found.items()])
 
 
 if __name__ == "__main__":

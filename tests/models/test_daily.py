@@ -116,13 +116,5 @@ def test_the_command_shows_the_earlier_recessions_after_2020(run, tmp_path):
 
 @pytest.mark.parametrize("as_of", ["2019", None])
 def test_it_matches_the_published_index(shared, as_of):
-    fit = DailyModel().fit(daily.us_data(shared, daily.PUBLISHED), as_of, start="1967")
+    fit = DailyModel().fit(daily.published_indicators(shared), as_of, start="1967")
     assert fit.converged and daily.correlation_with_published(shared, fit) > 0.99
-
-
-def test_the_papers_models_fit_and_weekly_data_helps_in_its_simulation(shared):
-    data = daily.us_data(shared, daily.PAPER)
-    fits = [daily.paper_fit(data, count) for count in (2, 3, 4)]
-    assert all(fit.converged for fit in fits)
-    without, weekly = daily.correlations_in_simulation(fits[1], 0)
-    assert 1 - weekly**2 < (1 - without**2) / 2  # what the index misses of the factor

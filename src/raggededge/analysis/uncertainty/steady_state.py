@@ -58,6 +58,8 @@ def one_factor(
     persistence: float, shock_var: float, information: float
 ) -> tuple[float, float, float]:
     """Predicted, filtered and smoothed MSE in closed form. `information` is p' inv(Σ) p."""
+    if shock_var == 0:
+        return 0.0, 0.0, 0.0
     middle = shock_var * information - 1 + persistence**2
     predicted = (middle + np.sqrt(middle**2 + 4 * shock_var * information)) / (2 * information)
     shrink = 1 + predicted * information

@@ -15,7 +15,10 @@ def command(
     ] = "quick",
     folder: Annotated[Path | None, typer.Option(help="Dataset folder for empirical work.")] = None,
     replications: Annotated[
-        int | None, typer.Option(min=2, help="For adaptive-em's simulations, in place of 500.")
+        int | None, typer.Option(min=2, help="Of a simulation, in place of the profile's.")
+    ] = None,
+    vintages: Annotated[
+        Path | None, typer.Option(help="Folder of real-time data, for daily-index real-time.")
     ] = None,
 ) -> None:
     """Reproduce part of a paper. The pipeline in studies/ calls this."""
@@ -28,4 +31,4 @@ def command(
     parts = import_module(f"{studies.__name__}.{paper.replace('-', '_')}").PARTS
     if part not in parts:
         raise unknown("part", part, parts)
-    parts[part](studies.Run(profile == "quick", out, folder, replications))
+    parts[part](studies.Run(profile == "quick", out, folder, replications, vintages))

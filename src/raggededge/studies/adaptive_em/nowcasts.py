@@ -19,7 +19,7 @@ from raggededge.models.predictive import Predictive
 from raggededge.models.recipe import Recipe, Refitting
 from raggededge.parallel import run_tasks
 from raggededge.report.style import figure, save_png
-from raggededge.studies import Run
+from raggededge.studies import Run, jackknife_error
 from raggededge.tables import write_csv
 
 TARGET, START = "gdp", "1991-01"
@@ -133,17 +133,16 @@ def _relative_rmsfes(forecasts: pd.DataFrame) -> pd.DataFrame:
     for model, squared in by_model.items():
         paired = base.where(squared.notna())
         value = (squared.sum() / paired.sum()) ** 0.5
-        without = ((squared.sum() - squared) / (paired.sum() - paired)) ** 0.5
+        rest = [own.sum() - own.fillna(0) for own in (squared, paired)]
+        left_out = np.sqrt(rest[0] / rest[1]).to_numpy()
         failures = squared.isna().sum()
-        table = pd.DataFrame({"value": value, "error": _jackknife(without), "failures": failures})
+        table = pd.DataFrame(
+            {"value": value, "error": jackknife_error(left_out), "failures": failures}
+        )
         table = table.set_axis(list(table.index))
-        table.loc[AVERAGE] = value.mean(), _jackknife(without.mean(axis=1)), failures.sum()
+        table.loc[AVERAGE] = value.mean(), jackknife_error(left_out.mean(axis=1)), failures.sum()
         tables.append(table.reset_index(names="horizon").assign(model=model))
     return pd.concat(tables)
-
-
-def _jackknife(left_out: pd.DataFrame | pd.Series) -> pd.Series | float:
-    return left_out.std(ddof=0) * np.sqrt(len(left_out) - 1)
 
 
 def _shortened(recipe: Recipe, iterations: int) -> Recipe:

@@ -4,24 +4,23 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
-import pandas as pd
 from scipy.linalg import toeplitz
 
 from raggededge.core.compiled import Floats, one_blas_thread
 from raggededge.core.predict import common_component, expect
 from raggededge.core.smoother import Smoothed
-from raggededge.data.catalog import Entry
 from raggededge.data.panel import Panel
 from raggededge.models.dfm import DFM
 from raggededge.models.estimators import em, two_step
 from raggededge.models.problem import Problem
-from raggededge.models.scaling import Scaling
+from raggededge.studies import unscaled_problem
 
 STATISTICS = (
     "loadings_rmse", "factor_r2", "persistence_rmse", "idio_ar_rmse", "idio_var_rmse", "idio_r2",
 )  # fmt: skip
 # The paper's three from its own start, then the estimators as users get them.
 METHODS = ("two-step", "em", "aem", "two-step-scaled", "em-scaled", "aem-scaled", "ml")
+EXTRA_ROWS = 100  # replications of those that the paper does not have
 CHECKPOINTS = 20
 FLOOR = 1e-6
 
@@ -67,14 +66,18 @@ class Truth:
 def replicate(task: tuple[Design, int]) -> tuple[Floats, Floats]:
     """(METHODS, STATISTICS), and the paths of EM and adaptive EM: (2, checkpoints, 2)."""
     design, seed = task
-    truth, panel = _draw(design, np.random.default_rng([seed, design.months, design.series]))
+    truth, problem = _draw(design, np.random.default_rng([seed, design.months, design.series]))
     with one_blas_thread():
-        rows, paths = _from_the_papers_start(truth, panel)
-        rows += [_as_users_get_it(truth, panel, m) for m in ("two-step", "em", "aem", "ml")]
+        rows, paths = _from_the_papers_start(truth, problem)
+        for method in ("two-step", "em", "aem", "ml"):
+            wanted = seed < EXTRA_ROWS
+            rows.append(
+                _as_users_get_it(truth, problem.panel, method) if wanted else rows[0] * np.nan
+            )
     return np.array(rows), paths
 
 
-def _draw(design: Design, rng: np.random.Generator) -> tuple[Truth, Panel]:
+def _draw(design: Design, rng: np.random.Generator) -> tuple[Truth, Problem]:
     def autoregression(coefficient: float, shocks: Floats) -> Floats:
         shocks[0] /= np.sqrt(1 - coefficient**2)
         return np.tril(toeplitz(coefficient ** np.arange(len(shocks)))) @ shocks
@@ -89,17 +92,13 @@ def _draw(design: Design, rng: np.random.Generator) -> tuple[Truth, Panel]:
     factors = autoregression(design.persistence, rng.standard_normal((design.months, 1)))
     values = loadings @ factors.T + errors.T
     values[rng.random(values.shape) < design.missing] = np.nan
-    entries = tuple(Entry(f"y{i}", "M") for i in range(design.series))
-    truth = Truth(design, loadings, variance, factors, errors)
-    return truth, Panel(entries, values, 0, pd.Timestamp(0))
+    return Truth(design, loadings, variance, factors, errors), unscaled_problem(DFM(1), values)
 
 
-def _from_the_papers_start(truth: Truth, panel: Panel) -> tuple[list[Floats], Floats]:
+def _from_the_papers_start(truth: Truth, problem: Problem) -> tuple[list[Floats], Floats]:
     """Unit-length eigenvectors of the raw data as loadings, yet shocks held at unit variance."""
-    design, model = truth.design, DFM(1)
-    raw = Scaling(np.zeros(design.series), np.ones(design.series), np.zeros((design.series, 1)))
-    problem = Problem(model, panel, raw, model.restrictions(panel))
-    filled = np.nan_to_num(panel.matrix)
+    design = truth.design
+    filled = np.nan_to_num(problem.values)
     components = filled.T @ np.linalg.eigh(filled @ filled.T)[1][:, -1:]
     start = two_step.regress(problem, components, FLOOR)._replace(shock_cov=np.eye(1))
     smoother, paths = problem.smoother(), []
@@ -108,7 +107,8 @@ def _from_the_papers_start(truth: Truth, panel: Panel) -> tuple[list[Floats], Fl
         options = kind(kappa=design.kappa, fix_shock_cov=True, min_variance=FLOOR)
         steps = em.steps(problem, smoother, start, options)
         every = design.iterations // CHECKPOINTS
-        checked = [now for now, _, _ in islice(steps, 0, design.iterations + 1, every)]
+        points = islice(steps, 0, design.iterations + 1, every)
+        checked = [smoother.run(now.system, design.kappa) for now, _, _ in points]
         paths.append([truth.loadings_and_factors(now) for now in checked])
         rows.append(truth.statistics(checked[-1]))
     return rows, np.array(paths)

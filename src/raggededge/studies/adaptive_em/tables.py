@@ -51,7 +51,7 @@ def _summary(table: str, designs: list[Design], results: Floats) -> pd.DataFrame
     for design, own in zip(designs, results, strict=True):
         for column, statistic in enumerate(STATISTICS):
             for row, method in enumerate(METHODS):
-                values = pd.Series(own[:, row, column])
+                values = pd.Series(own[:, row, column]).dropna()
                 cell = (design.months, design.series, design.kappa, statistic, method)
                 rows.append((*cell, values.mean(), values.sem(), len(values)))
     keys = ["T", "N", "kappa", "statistic", "method"]
