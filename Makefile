@@ -26,4 +26,6 @@ studies: .venv/installed
 .venv/installed: pyproject.toml constraints.txt
 	test -x "$(BIN)/pip" || $(PYTHON) -m venv .venv
 	"$(BIN)/pip" install --quiet --no-compile --constraint constraints.txt --editable ".[dev]"
+	@# On all cores, unlike pip. Some packages ship files that do not compile.
+	@"$(BIN)/python" -m compileall -qq -j 0 .venv/lib src || true
 	touch $@

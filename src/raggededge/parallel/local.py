@@ -1,6 +1,7 @@
 """Tasks on this machine's cores."""
 
 import signal
+import sys
 import threading
 import time
 from collections import deque
@@ -18,6 +19,9 @@ from raggededge.parallel import worker
 WORTHWHILE_SECONDS = 3.0
 PATIENCE_SECONDS = 0.5
 POLL_SECONDS = 0.05
+# While this process works, its feeders wait for the interpreter's lock at every read and write.
+# At Python's usual 5 ms a turn, that idles the other processes for a third of a short task.
+SWITCH_SECONDS = 2e-4
 ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA")}
 
 
@@ -38,12 +42,15 @@ def run_locally(
     ]
     for feeder in feeders:
         feeder.start()
+    usual = sys.getswitchinterval()
     try:
+        sys.setswitchinterval(SWITCH_SECONDS)
         for index, task in queue.take() if here else ():
             queue.finish(index, worker.call(function, task))
         while not queue.over.wait(POLL_SECONDS):
             pass
     finally:
+        sys.setswitchinterval(usual)
         queue.over.set()
         for feeder in feeders:
             feeder.join()
