@@ -147,7 +147,7 @@ stages:
     params: [index, data.as_of]
     deps:
       - data/derived/dataset
-      - src/raggededge/core/kalman.py
+      - src/raggededge/core
       - src/raggededge/data
       - src/raggededge/models/daily
       - src/raggededge/pipeline/stages/index.py

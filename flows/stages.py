@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Collection
 from pathlib import Path
 
 # prefect.toml switches usage reporting off too, but only for a flow started from the project.
@@ -43,13 +42,11 @@ def reproduce(stage: str, force: bool = False) -> bool:
     return "didn't change" not in output
 
 
-def reproduce_stale(file: str = "dvc.yaml", forced: Collection[str] = ()) -> list[str]:
-    """Run what is out of date or `forced`, in the graph's order. Returns the stages that ran."""
+def reproduce_stale(file: str = "dvc.yaml") -> list[str]:
+    """Run what is out of date, in the graph's order. Returns the stages that ran."""
     stale, ran = json.loads(command("dvc", "status", "--json", file)), []
     for stage, parents in _graph(file).items():
-        force = stage.partition("@")[0] in forced
-        due = force or stage in stale or parents.intersection(ran)
-        if due and reproduce(stage, force):
+        if (stage in stale or parents.intersection(ran)) and reproduce(stage):
             ran.append(stage)
     return ran
 

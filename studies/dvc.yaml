@@ -8,6 +8,7 @@ stages:
       deps: &simulation
         - ../src/raggededge/core
         - ../src/raggededge/models
+        - ../src/raggededge/studies/__init__.py
         - ../src/raggededge/studies/adaptive_em
       outs:
         - ${out}/adaptive-em/${key}.csv: {cache: false}
@@ -34,6 +35,7 @@ stages:
         - ../src/raggededge/core
         - ../src/raggededge/data
         - ../src/raggededge/models
+        - ../src/raggededge/studies/__init__.py
         - ../src/raggededge/studies/adaptive_em
       outs:
         - ${out}/adaptive-em/${key}.csv: {cache: false}
@@ -73,6 +75,7 @@ stages:
         - ../src/raggededge/core
         - ../src/raggededge/data
         - ../src/raggededge/models
+        - ../src/raggededge/studies/__init__.py
         - ../src/raggededge/studies/variational
       outs:
         - ${out}/variational/table-${item.tables[0]}.csv: {cache: false}
@@ -93,11 +96,14 @@ stages:
       - ${out}/variational/figure-c3.png: {cache: false}
 
   factor-uncertainty-known:
-    cmd: raggededge study factor-uncertainty known --profile ${profile} --out "${out}/factor-uncertainty"
+    cmd: >-
+      raggededge study factor-uncertainty known --profile ${profile}
+      --out "${out}/factor-uncertainty"
     deps: &uncertainty
       - ../src/raggededge/analysis/uncertainty
       - ../src/raggededge/core
       - ../src/raggededge/models
+      - ../src/raggededge/studies/__init__.py
       - ../src/raggededge/studies/factor_uncertainty
     outs:
       - ${out}/factor-uncertainty/figure-1.csv: {cache: false}
@@ -140,6 +146,7 @@ stages:
       - ../src/raggededge/core
       - ../src/raggededge/data
       - ../src/raggededge/models/daily
+      - ../src/raggededge/studies/__init__.py
       - ../src/raggededge/studies/daily_index
     outs:
       - ${out}/daily-index/figure-1.png: {cache: false}
@@ -168,6 +175,7 @@ stages:
       - ../src/raggededge/core
       - ../src/raggededge/data
       - ../src/raggededge/models/daily
+      - ../src/raggededge/studies/__init__.py
       - ../src/raggededge/studies/daily_index
     outs:
       - ${out}/daily-index/figure-6.png: {cache: false}

@@ -80,15 +80,16 @@ def _draw(sample: Floats, path: Path) -> None:
     with figure(9, 5.5) as drawn:
         panels = drawn.subplots(2, 2, sharex=True, sharey=True)
         for row, count, own in zip(panels, COUNTS, sample, strict=True):
-            for axes, shown, title in zip(row, ([0], [2, 1]), ("known", "estimated"), strict=True):
-                for k in shown:
-                    factor, mean, mse = own[k]
-                    band = mean - Z_95 * np.sqrt(mse), mean + Z_95 * np.sqrt(mse)
-                    style = {"color": COLOURS[k == 2], "alpha": 0.3, "linewidth": 0}
-                    axes.fill_between(range(MONTHS), *band, label=f"95%, {INTERVALS[k]}", **style)
-                axes.plot(factor, color="black", linewidth=1, label="factor")
-                axes.plot(mean, "--", color=COLOURS[0], linewidth=1, label="predicted")
+            for axes, (factor, mean, mse), title in zip(
+                row, own, ("known", "estimated"), strict=False
+            ):
+                half = Z_95 * np.sqrt(mse)
+                axes.fill_between(range(MONTHS), mean - half, mean + half, alpha=0.3, label="95%")
+                axes.plot(factor, color="black", linewidth=1, label="Factor")
+                axes.plot(mean, "--", color=COLOURS[0], linewidth=1, label="Predicted")
                 axes.set_title(f"N = {count}, {title} parameters")
-        panels[0, 1].legend()
+            true = mean[:, None] + np.outer(np.sqrt(own[2, 2]), [-Z_95, Z_95])
+            axes.plot(true, color=COLOURS[1], linewidth=0.7)[0].set_label("95% by the true MSE")
+        drawn.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=4)
         drawn.supxlabel("Month")
         save_png(drawn, path)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
+from matplotlib.ticker import FixedLocator
 from scipy.stats import gaussian_kde
 
 from raggededge.core.compiled import Floats
@@ -25,8 +26,9 @@ def draw_factors(problem: Problem, band: Floats, sampled: Floats, path: Path) ->
             lines = axes.plot(dates, band[:, k::count].T, "--", color=COLOURS[1], linewidth=0.7)
             lines[0].set_label("Variational mean and 95%")
             axes.set_yscale("symlog", linthresh=2)  # or the spring of 2020 would flatten the rest
+            axes.yaxis.set_major_locator(FixedLocator([-10, -5, -2, -1, 0, 1, 2, 5, 10]))
             axes.yaxis.set_major_formatter("{x:g}")
-            axes.set_ylabel(f"Factor {k + 1}, logarithmic beyond ±2")
+            axes.set_ylabel(f"Factor {k + 1} (log scale past ±2)")
         drawn.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
         save_png(drawn, path)
 
