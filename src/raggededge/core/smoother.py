@@ -7,11 +7,14 @@ import numpy as np
 
 from raggededge.core import dynamics, envelope, monthly, passes
 from raggededge.core.aggregated import Windowed
-from raggededge.core.compiled import Floats
+from raggededge.core.compiled import Floats, Ints
 from raggededge.core.expectations import Expectation
 from raggededge.core.layout import Layout, Observed
 from raggededge.core.passes import Data, PathScales, Score
 from raggededge.core.system import Scales, System
+
+# The arguments that the passes share.
+Model = tuple[Data, Layout, System, PathScales, float, Ints, Floats]
 
 
 class Smoother:
@@ -56,8 +59,7 @@ class Smoother:
         """Raises LinAlgError unless the VAR is stationary with a positive definite shock."""
         return Smoothed(self, system, float(noise), scales)
 
-    def model(self, system: System, noise: float, scales: Scales | None = None) -> tuple:
-        """The arguments that the passes share."""
+    def model(self, system: System, noise: float, scales: Scales | None = None) -> Model:
         # Another memory order would make numba compile the whole engine again.
         system = System(*map(np.ascontiguousarray, system))
         on_path = self._path_scales(scales) if scales else self._unit_scales

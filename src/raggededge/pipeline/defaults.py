@@ -19,7 +19,7 @@ def default_params(data: Dataset, target: str) -> Params:
     if target not in data.catalog:
         raise unknown("series", target, data.catalog)
     params = load_params(shipped("params.yaml"))
-    models = {name: _fitted_to(data, params.models[name]) for name in params.pool.members}
+    models = {name: fitted_to(data, params.models[name]) for name in params.pool.members}
     section = params.data.model_copy(update={"target": target})
     return params.model_copy(update={"data": section, "models": models})
 
@@ -37,7 +37,8 @@ def fit_pool(params: Params, panel: Panel) -> Pool:
     return Pool(fits, dict.fromkeys(names, 1 / len(names)))
 
 
-def _fitted_to(data: Dataset, settings: dict[str, Any]) -> dict[str, Any]:
+def fitted_to(data: Dataset, settings: dict[str, Any]) -> dict[str, Any]:
+    """A default model's settings, for a dataset that may lack its set or have few series."""
     settings = dict(settings)
     count = sum(settings["series_set"] in entry.sets for entry in data.catalog.values())
     if not count:

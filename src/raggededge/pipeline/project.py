@@ -7,30 +7,32 @@ from pathlib import Path
 
 from raggededge.errors import RaggedEdgeError, unknown
 from raggededge.files import shipped, write_text
+from raggededge.pipeline.adoption import adopted_params
+from raggededge.sources.folder import load
 
 # Each template holds a dataset folder, and params.yaml settings that replace the default ones.
 TEMPLATES = Path(__file__).parent / "templates"
+OWN_DATA = "data/own"
 
 GITIGNORE = "/data/derived/\n/.prefect/\n/dvc_plots/\n/.flow.lock\n__pycache__/\n"
 DVC_CONFIG = "[core]\n    analytics = false\n    check_update = false\n"
 
 
-def create_project(directory: Path, template: str | None = None) -> None:
-    templates = sorted(path.parent.name for path in TEMPLATES.glob("*/series.csv"))
-    if template is not None and template not in templates:
-        raise unknown("template", template, templates)
+def create_project(
+    directory: Path, template: str | None = None, folder: Path | None = None, target: str = "gdp"
+) -> None:
+    """On a template's data, on a copy of the dataset `folder`, or else on the sample."""
     if directory.exists() and any(path.name != ".git" for path in directory.iterdir()):
         raise RaggedEdgeError(f"{directory} is not empty. Name a new or empty folder.")
-    skipped = shutil.ignore_patterns("__pycache__", "params.yaml", "studies.py")
+    if folder is not None and directory.resolve().is_relative_to(folder.resolve()):
+        raise RaggedEdgeError(f"{directory} is inside the dataset folder. Put it beside that.")
+    data, place, params = _contents(template, folder, target)
+    skipped = shutil.ignore_patterns("__pycache__", ".*", "params.yaml", "studies.py")
     shutil.copytree(shipped("flows"), directory / "flows", ignore=skipped)
-    data = TEMPLATES / template if template else shipped("data/sample")
-    shutil.copytree(data, directory / "data" / data.name, ignore=skipped)
+    shutil.copytree(data, directory / place, ignore=skipped)
     # An installed package is not part of the project, so its source is no stage's dependency.
     stages = re.sub(r"(?m)^ *- src/.*\n", "", shipped("dvc.yaml").read_text("utf-8"))
     write_text(directory / "dvc.yaml", stages)
-    params = shipped("params.yaml").read_text("utf-8")
-    if template:
-        params = _replace_sections(params, (data / "params.yaml").read_text("utf-8"))
     write_text(directory / "params.yaml", params)
     shutil.copyfile(shipped("prefect.toml"), directory / "prefect.toml")
     write_text(directory / ".gitignore", GITIGNORE)
@@ -41,6 +43,23 @@ def create_project(directory: Path, template: str | None = None) -> None:
     )
     if has_git:
         subprocess.run(["git", "init", "--quiet"], cwd=directory, check=True, capture_output=True)
+
+
+def _contents(template: str | None, folder: Path | None, target: str) -> tuple[Path, str, str]:
+    """The dataset folder, its place in the project, and the text of params.yaml."""
+    params = shipped("params.yaml").read_text("utf-8")
+    if template is not None:
+        if folder is not None or target != "gdp":
+            raise RaggedEdgeError("A template has its own data and target. Leave one side out.")
+        templates = sorted(path.parent.name for path in TEMPLATES.glob("*/series.csv"))
+        if template not in templates:
+            raise unknown("template", template, templates)
+        own = (TEMPLATES / template / "params.yaml").read_text("utf-8")
+        return TEMPLATES / template, f"data/{template}", _replace_sections(params, own)
+    if folder is None and target == "gdp":
+        return shipped("data/sample"), "data/sample", params
+    folder = folder or shipped("data/sample")
+    return folder, OWN_DATA, adopted_params(params, load(folder), OWN_DATA, target)
 
 
 def _replace_sections(default: str, own: str) -> str:

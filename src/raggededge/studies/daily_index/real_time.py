@@ -1,5 +1,7 @@
 """Figure 6: the index as it stood on six days of 2008."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
@@ -16,12 +18,17 @@ DAYS = ("2008-04-04", "2008-06-12", "2008-06-28", "2008-07-19", "2008-08-09", "2
 FRED_NAMES = {"ROUTPUT": "GDPC1", "EMPLOY": "PAYEMS"}  # by the Philadelphia Fed's
 
 
+def with_vintages(data: Dataset, folder: Path) -> Dataset:
+    """The series that the folder has come from its vintages alone."""
+    dated = read_data_files(folder).replace({"series": FRED_NAMES})
+    rest = data.observations[~data.observations["series"].isin(dated["series"].unique())]
+    return Dataset(data.catalog, pd.concat([rest, dated]))
+
+
 def run(run: Run) -> None:
     data = models.dataset(run)
     if run.vintages is not None:
-        dated = read_data_files(run.vintages).replace({"series": FRED_NAMES})
-        rest = data.observations[~data.observations["series"].isin(dated["series"].unique())]
-        data = Dataset(data.catalog, pd.concat([rest, dated]))
+        data = with_vintages(data, run.vintages)
     fits = {day: models.fit(data, list(data.catalog), day) for day in DAYS}
     with figure(8, 3.6) as drawn:
         draw_tentacles(drawn.subplots(), paths(fits, np.datetime64("2007-07-01")))

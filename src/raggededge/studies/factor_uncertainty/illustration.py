@@ -51,7 +51,7 @@ def predictions(truth: StaticModel, believed: StaticModel, values: Floats) -> Fl
         filtered = 1 / (1 / reported + own @ weights)
         gain = own_phi * filtered * weights
         mean = own_phi * mean + gain @ (seen - own * mean)
-        reported = own_phi**2 * filtered + believed.shock_cov.item()
+        reported = float(own_phi**2 * filtered + believed.shock_cov.item())
         step = np.array([[phi, 0], [gain @ loadings, own_phi - gain @ own]])
         shocks = np.diag([truth.shock_cov.item(), gain @ truth.error_cov @ gain])
         joint = step @ joint @ step.T + shocks

@@ -19,7 +19,7 @@ PUBLISHED = {
     for phi, count in ((0.4, 7), (0.8, 30), (1, 50))
 }
 
-Curve = Callable[[int], Sequence[float]]  # predicted, filtered and smoothed MSE, for N series
+Curve = Callable[[int], Sequence[float] | Floats]  # predicted, filtered and smoothed MSE, by N
 
 
 def run(run: Run) -> None:

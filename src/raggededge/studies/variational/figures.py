@@ -37,7 +37,8 @@ def draw_densities(names: Sequence[str], approximate: Floats, sampled: Floats, p
     with figure(9, 5.5) as drawn:
         panels = drawn.subplots(3, 4).ravel()
         for axes, name, ours, theirs in zip(panels, names, approximate.T, sampled.T, strict=True):
-            grid = np.linspace(*np.quantile(np.r_[ours, theirs], [0.001, 0.999]), 100)
+            low, high = np.quantile(np.r_[ours, theirs], [0.001, 0.999])
+            grid = np.linspace(low, high, 100)
             axes.plot(grid, gaussian_kde(theirs)(grid), label="Gibbs")
             axes.plot(grid, gaussian_kde(ours)(grid), "--", label="Variational")
             axes.set(title=f"One of: {name}", yticks=[])

@@ -93,8 +93,8 @@ class Elements:
             )
             bounds.append(self.vector(theta, path.mean + normal * stds, own))
         centre = law.centre._replace(variances=squares / (law.freedom - 2))
-        x = sum(self.regressors(theta, path.mean, 0 * shocks[0]) for theta in thetas) / draws
-        means = self.vector(centre, path.mean, centre.loadings @ np.transpose(x))
+        carried = sum(self.regressors(theta, path.mean, 0 * shocks[0]) for theta in thetas) / draws
+        means = self.vector(centre, path.mean, centre.loadings @ np.transpose(carried))
         return means, np.reshape(bounds, (2, len(LEVELS), -1))
 
     def chain(self, bounds: Floats, kept: Ints, draws: int, seed: int) -> tuple[Floats, ...]:
