@@ -91,9 +91,11 @@ def test_agrees_with_the_banded_engine(seed):
         for weights, row in zip(case.weights, np.c_[system.loadings, np.eye(series)], strict=True)
     ]
     start = linalg.solve_discrete_lyapunov(transition, shocks)
+    steps, rows = np.nonzero(~np.isnan(case.values.T))
+    seen = steps.copy(), case.values[rows, steps], np.array(loadings)[rows], np.zeros(len(rows))
     filtered = kalman.run_filter(
         kalman.StateSpace(start, transition[None], shocks[None], np.zeros(120, dtype=int)),
-        kalman.Observations.of_panel(case.values, np.array(loadings), np.zeros(series)),
+        kalman.Observations(*seen),
     )
     banded = Smoother(case.values, case.weights, factors, case.lags).run(system)
     means, covariances = filtered.smooth()

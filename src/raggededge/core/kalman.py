@@ -30,12 +30,6 @@ class Observations(NamedTuple):
     loadings: Floats  # (observations, states)
     noise: Floats  # (observations,) variances
 
-    @classmethod
-    def of_panel(cls, values: Floats, loadings: Floats, noise: Floats) -> "Observations":
-        """From values (series, steps) with NaN for missing, and one row and variance a series."""
-        steps, series = np.nonzero(~np.isnan(values.T))
-        return cls(steps.copy(), values[series, steps], loadings[series], noise[series])
-
 
 class Moments(NamedTuple):
     means: Floats  # (steps, states)

@@ -7,5 +7,4 @@ from raggededge.report.formats import write_report
 
 
 def run(params: Params) -> None:
-    summary, workbook = paths.REPORTS / "summary.md", paths.REPORTS / "tables.xlsx"
-    write_report(gather(params), paths.REPORT, summary, workbook)
+    write_report(gather(params), paths.REPORT, paths.SUMMARY, paths.WORKBOOK)
