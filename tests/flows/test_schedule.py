@@ -1,6 +1,7 @@
 """The flows against a real Prefect server on loopback."""
 
 import os
+import re
 import signal
 import socket
 import subprocess
@@ -135,6 +136,20 @@ def test_after_the_weekly_run_new_data_moves_the_nowcast_by_news_alone(server, p
     ran = in_flow(run, project, server[1], "update()")
     assert "report" in ran and "estimate" not in ran and "backtest" not in ran
     assert "up to date" in run("dvc", "status", cwd=project).stdout
+
+
+def test_ingest_is_retried_and_the_results_are_pushed(server, project, run):
+    remote, log = project.parent / "remote", project.parent / "retry.log"
+    run("dvc", "remote", "add", "--default", "store", remote, cwd=project)
+    (catalog,) = project.glob("data/*/series.csv")
+    away = catalog.rename(project.parent / "away.csv")
+    script = "import sys; sys.path.insert(0, 'flows'); import nowcast; nowcast.update(push=True)"
+    with running([sys.executable, "-c", script], server[1], project, log):
+        wait_for(lambda: "Retry 1/3" in log.read_text())
+        away.rename(catalog)
+        wait_for(lambda: re.search(r"Flow run '[^']*' - Finished in state", log.read_text()))
+    report = (project / "reports/report.html").read_bytes()
+    assert any(path.is_file() and path.read_bytes() == report for path in remote.rglob("*"))
 
 
 def test_the_backfill_replays_past_vintages(server, project, run):
