@@ -182,7 +182,7 @@ def _draw_error_differences(forecasts: pd.DataFrame, path: Path) -> None:
         axes = drawn.subplots()
         for size in ITERATIONS:
             axes.plot(dates, summed[f"{size} aem"] - summed[f"{size} em"], label=size)
-        axes.set(ylabel="Cumulative squared error, adaptive EM less EM", yscale="symlog")
+        axes.set(title="Cumulative squared error", ylabel="Adaptive EM less EM", yscale="symlog")
         axes.yaxis.set_major_formatter("{x:g}")
         axes.legend()
         save_png(drawn, path)

@@ -26,6 +26,11 @@ def write_curves(
                 low, high = (curve["value"] + side * curve["error"] for side in (-2, 2))
                 axes.fill_between(curve["N"], low, high, alpha=0.2, linewidth=0)
             axes.set_title(", ".join(map(str, names)))
+            # A mean that one wild replication dominates would flatten the rest.
+            steady = own["error"] <= 10 * own["error"].quantile(0.75)
+            if not steady.all():
+                least, most = own["value"][steady].min(), own["value"][steady].max()
+                axes.set_ylim(least - (most - least) / 10, most + (most - least) / 10)
         if table[line].nunique() > 1:
             panels[0, 0].legend()
         drawn.supxlabel("Number of series")
