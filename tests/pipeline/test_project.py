@@ -1,9 +1,15 @@
 """A new project on a user's own dataset."""
 
+import stat
+
+import numpy as np
 import pandas as pd
 import pytest
+import yaml
 
 import raggededge as rg
+from raggededge.files import shipped
+from raggededge.pipeline.adoption import adopted_params
 from raggededge.pipeline.params import load_params
 from raggededge.pipeline.project import create_project
 
@@ -33,10 +39,26 @@ def test_it_runs_to_the_report_without_an_edit(run, folder, tmp_path):
     assert not pd.read_csv(tmp_path / "desk/reports/scores.csv")["failures"].any()
 
 
+def test_data_that_ends_before_the_default_backtest_gets_an_earlier_one(sample):
+    old = sample.subset(["gdp", "INDPRO"]).until(np.datetime64("1998-02-28"))
+    params = yaml.safe_load(adopted_params(shipped("params.yaml").read_text(), old, "data", "gdp"))
+    # Half of the 13 years from 1985 are for training.
+    assert (params["backtest"]["start"], params["evaluate"]["samples"]) == ("1991Q3", {})
+
+
+def test_the_copy_of_a_read_only_folder_can_be_edited(folder, tmp_path):
+    for path in (*folder.iterdir(), folder):
+        path.chmod(0o555)
+    create_project(tmp_path / "desk", folder=folder, target="output")
+    copy = tmp_path / "desk/data/own"
+    assert all(path.stat().st_mode & stat.S_IWUSR for path in (copy, copy / "series.csv"))
+
+
 @pytest.mark.parametrize(
     ("where", "settings", "message"),
     [
         ("desk", {}, "Unknown target series 'gdp'"),
+        ("desk", {"target": "INDPRO"}, "needs a quarterly target"),
         ("desk", {"template": "euro-area"}, "its own data"),
         ("my data/desk", {"target": "output"}, "inside the dataset folder"),
     ],

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import stat
 import subprocess
 from pathlib import Path
 
@@ -27,9 +28,8 @@ def create_project(
     if folder is not None and directory.resolve().is_relative_to(folder.resolve()):
         raise RaggedEdgeError(f"{directory} is inside the dataset folder. Put it beside that.")
     data, place, params = _contents(template, folder, target)
-    skipped = shutil.ignore_patterns("__pycache__", ".*", "params.yaml", "studies.py")
-    shutil.copytree(shipped("flows"), directory / "flows", ignore=skipped)
-    shutil.copytree(data, directory / place, ignore=skipped)
+    _copy(shipped("flows"), directory / "flows")
+    _copy(data, directory / place)
     # An installed package is not part of the project, so its source is no stage's dependency.
     stages = re.sub(r"(?m)^ *- src/.*\n", "", shipped("dvc.yaml").read_text("utf-8"))
     write_text(directory / "dvc.yaml", stages)
@@ -43,6 +43,14 @@ def create_project(
     )
     if has_git:
         subprocess.run(["git", "init", "--quiet"], cwd=directory, check=True, capture_output=True)
+
+
+def _copy(source: Path, copy: Path) -> None:
+    """The copy is the user's to edit, even if the source is read-only."""
+    skipped = shutil.ignore_patterns("__pycache__", ".*", "params.yaml", "studies.py")
+    shutil.copytree(source, copy, ignore=skipped)
+    for path in (copy, *copy.rglob("*")):
+        path.chmod(path.stat().st_mode | stat.S_IWUSR)
 
 
 def _contents(template: str | None, folder: Path | None, target: str) -> tuple[Path, str, str]:
