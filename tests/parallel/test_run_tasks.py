@@ -55,6 +55,17 @@ def test_a_process_joins_long_work_with_one_blas_thread_and_no_pool_of_its_own(t
     assert all(unnested) and all(single)
 
 
+@pytest.mark.filterwarnings("ignore:A worker stopped")
+def test_a_process_that_is_replaced_for_its_growth_has_a_successor():
+    def grow(number):
+        vars(os).setdefault("ballast", []).append(np.ones(45_000_000))
+        time.sleep(1.1)  # The pool looks at most once a second.
+        return number, os.getpid()
+
+    numbers, pids = zip(*run_tasks(grow, range(6), label="", workers=2), strict=True)
+    assert numbers == tuple(range(6)) and len(set(pids)) > 2
+
+
 def test_a_worker_s_error_or_death_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
         run_tasks(lambda n: 1 / n, [1, 0], label="", workers=2)

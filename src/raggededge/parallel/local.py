@@ -89,9 +89,12 @@ class _Queue:
             return
         try:
             # The timeout ends an idle process whose parent was killed.
-            process = ProcessPoolExecutor(1, timeout=60, env=ONE_THREAD)
+            # The pool replaces a process that has grown by 300 MB, and sets up the new one alike.
+            process = ProcessPoolExecutor(
+                1, timeout=60, env=ONE_THREAD, initializer=_install, initargs=(packed,)
+            )
             try:
-                self._result(process.submit(_install, packed))
+                self._result(process.submit(_get_ready))
                 for index, task in self.take():
                     self.finish(index, self._result(process.submit(_run, task)))
             finally:
@@ -118,13 +121,17 @@ def _explained(error: BaseException) -> BaseException:
     return explained
 
 
-_installed: list[worker.Function] = []
+_installed: list[bytes] = []
 
 
 def _install(packed: bytes) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # On Ctrl-C the parent stops its workers.
-    _installed[:] = [worker.unpack(packed)]
+    _installed[:] = [packed]
+
+
+def _get_ready() -> None:
+    worker.unpack(_installed[0])
 
 
 def _run(task: Any) -> Any:
-    return worker.call(_installed[0], task)
+    return worker.call(worker.unpack(_installed[0]), task)
