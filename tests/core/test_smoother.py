@@ -1,3 +1,6 @@
+import gc
+import weakref
+
 import numpy as np
 import pytest
 from dense import Dense, random_case
@@ -111,10 +114,15 @@ def test_a_long_hole_costs_one_long_row():
     assert sizes[1] - sizes[0] == 300
 
 
-def test_an_explosive_transition_is_refused():
-    case = random_case(0, factors=1)
+@pytest.mark.parametrize(("name", "value"), [("transition", 1.01), ("shock_cov", -1.0)])
+def test_an_impossible_model_is_refused_and_its_arrays_are_freed(name, value):
+    case, impossible = random_case(0, factors=1), np.array([[value]])
     with pytest.raises(np.linalg.LinAlgError):
-        smooth(case, system=case.system._replace(transition=np.array([[1.01]])))
+        smooth(case, system=case.system._replace(**{name: impossible}))
+    watched = weakref.ref(impossible)
+    del impossible
+    gc.collect()
+    assert watched() is None
 
 
 def test_envelope_kernels_match_lapack():

@@ -26,7 +26,10 @@ at = np.uint64
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use and keep the machine code on disk."""
+    """Compile on first use and keep the machine code on disk.
+
+    A kernel signals failure with NaN: if it raises, numba never frees the arrays that it holds.
+    """
     # Reordering sums lets loops vectorise; NaN and infinity keep their meaning.
     flags = {"contract", "reassoc"}
     compiled = njit(cache=True, error_model="numpy", fastmath=flags, no_cfunc_wrapper=True)(

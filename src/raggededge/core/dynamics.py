@@ -20,7 +20,10 @@ def companion(transition: Floats) -> Floats:
 
 @kernel
 def lyapunov(matrix: Floats, source: Floats) -> Floats:
-    """The solution of X = M X M' + S by doubling. `source` is S's top left corner."""
+    """The solution of X = M X M' + S by doubling; NaN unless M is stable.
+
+    `source` is S's top left corner.
+    """
     total = np.zeros_like(matrix)
     for a in range(len(source)):
         for b in range(len(source)):
@@ -36,7 +39,8 @@ def lyapunov(matrix: Floats, source: Floats) -> Floats:
             return total
         if not size < 1e100:
             break
-    raise np.linalg.LinAlgError("the transition is not stationary")
+    total.fill(np.nan)
+    return total
 
 
 @kernel

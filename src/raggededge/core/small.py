@@ -31,12 +31,10 @@ def sandwich(outer: Floats, inner: Floats) -> Floats:
 
 @kernel
 def invert(matrix: Floats) -> tuple[Floats, float]:
-    """Inverse and log determinant of a small positive definite matrix, by sweeping."""
+    """Inverse and log determinant by sweeping; NaN unless the matrix is positive definite."""
     swept, logdet = matrix.copy(), 0.0
     for k in range(len(swept)):
-        pivot = swept[k, k]
-        if not pivot > 0.0:
-            raise np.linalg.LinAlgError("a covariance is not positive definite")
+        pivot = swept[k, k] if swept[k, k] > 0.0 else np.nan
         logdet += np.log(pivot)
         swept[k, k] = 1.0
         for j in range(len(swept)):

@@ -117,6 +117,8 @@ class Smoothed:
         _, self.layout, self.system, *_, self.lagged_loadings = self._model
         self.solved = passes.solve(*self._model)
         self.loglik, self.path = self.solved.loglik, self.solved.path
+        if np.isnan(self.loglik):
+            raise np.linalg.LinAlgError("The VAR is not stationary, or a variance is not positive.")
 
     @property
     def means(self) -> Floats:
