@@ -100,7 +100,9 @@ def _from_the_papers_start(truth: Truth, problem: Problem) -> tuple[list[Floats]
     design = truth.design
     filled = np.nan_to_num(problem.values)
     components = filled.T @ np.linalg.eigh(filled @ filled.T)[1][:, -1:]
-    start = two_step.regress(problem, components, FLOOR)._replace(shock_cov=np.eye(1))
+    # On the filled data, since only there does least squares give the eigenvector back.
+    start = two_step.regress(unscaled_problem(problem.model, filled), components, FLOOR)
+    start = start._replace(shock_cov=np.eye(1))
     smoother, paths = problem.smoother(), []
     rows = [truth.statistics(smoother.run(start))]
     for kind in (em.Options, em.AdaptiveOptions):

@@ -19,7 +19,7 @@ TABLES = {
     "table-2": [Design(50, 10, kappa=float(f"1e{power}")) for power in range(-6, 2)],
     "table-a1": [replace(design, cross_correlation=0.5) for design in SIZES],
     "table-a2": [replace(design, persistence=0.9) for design in SIZES],
-    # The notes under these two say ϕ = 0.9, as does the one under Table 2, which is a misprint.
+    # The notes under these two say ϕ = 0.9 and ψ = 0. Their figures fit the designs below.
     "table-a3": [replace(design, idio_ar=0.0) for design in SIZES],
     "table-a4": [replace(design, missing=0.25) for design in SIZES],
     "table-large": [Design(months, 200) for months in (50, 100)],
