@@ -13,7 +13,7 @@ from raggededge.studies.adaptive_em import nowcasts, simulation, tables
 
 def test_the_errors_share_of_each_series_is_between_a_tenth_and_nine_tenths():
     design = simulation.Design(2000, 30, cross_correlation=0.5, missing=0.25)
-    truth, problem = simulation._draw(design, np.random.default_rng(0))
+    truth, problem = simulation.draw(design, 0)
     shares = truth.errors.var(axis=0) / np.nanvar(problem.values, axis=1)
     assert 0.07 < shares.min() < 0.25 and 0.75 < shares.max() < 0.97
     assert_allclose(np.isnan(problem.values).mean(), 0.25, atol=0.01)

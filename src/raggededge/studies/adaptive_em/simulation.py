@@ -9,6 +9,7 @@ from scipy.linalg import toeplitz
 from raggededge.core.compiled import Floats, one_blas_thread
 from raggededge.core.predict import common_component, expect
 from raggededge.core.smoother import Smoothed
+from raggededge.core.system import System
 from raggededge.data.panel import Panel
 from raggededge.models.dfm import DFM
 from raggededge.models.estimators import em, two_step
@@ -66,7 +67,7 @@ class Truth:
 def replicate(task: tuple[Design, int]) -> tuple[Floats, Floats]:
     """(METHODS, STATISTICS), and the paths of EM and adaptive EM: (2, checkpoints, 2)."""
     design, seed = task
-    truth, problem = _draw(design, np.random.default_rng([seed, design.months, design.series]))
+    truth, problem = draw(design, seed)
     with one_blas_thread():
         rows, paths = _from_the_papers_start(truth, problem)
         for method in ("two-step", "em", "aem", "ml"):
@@ -77,11 +78,12 @@ def replicate(task: tuple[Design, int]) -> tuple[Floats, Floats]:
     return np.array(rows), paths
 
 
-def _draw(design: Design, rng: np.random.Generator) -> tuple[Truth, Problem]:
+def draw(design: Design, seed: int) -> tuple[Truth, Problem]:
     def autoregression(coefficient: float, shocks: Floats) -> Floats:
         shocks[0] /= np.sqrt(1 - coefficient**2)
         return np.tril(toeplitz(coefficient ** np.arange(len(shocks)))) @ shocks
 
+    rng = np.random.default_rng([seed, design.months, design.series])
     loadings = rng.standard_normal((design.series, 1))
     share = rng.uniform(0.1, 0.9, design.series)
     variance = share / (1 - share) * (loadings**2).sum(axis=1) / (1 - design.persistence**2)
@@ -95,14 +97,17 @@ def _draw(design: Design, rng: np.random.Generator) -> tuple[Truth, Problem]:
     return Truth(design, loadings, variance, factors, errors), unscaled_problem(DFM(1), values)
 
 
-def _from_the_papers_start(truth: Truth, problem: Problem) -> tuple[list[Floats], Floats]:
+def papers_start(problem: Problem) -> System:
     """Unit-length eigenvectors of the raw data as loadings, yet shocks held at unit variance."""
-    design = truth.design
     filled = np.nan_to_num(problem.values)
     components = filled.T @ np.linalg.eigh(filled @ filled.T)[1][:, -1:]
     # On the filled data, since only there does least squares give the eigenvector back.
     start = two_step.regress(unscaled_problem(problem.model, filled), components, FLOOR)
-    start = start._replace(shock_cov=np.eye(1))
+    return start._replace(shock_cov=np.eye(1))
+
+
+def _from_the_papers_start(truth: Truth, problem: Problem) -> tuple[list[Floats], Floats]:
+    design, start = truth.design, papers_start(problem)
     smoother, paths = problem.smoother(), []
     rows = [truth.statistics(smoother.run(start))]
     for kind in (em.Options, em.AdaptiveOptions):
