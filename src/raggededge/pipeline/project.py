@@ -8,8 +8,6 @@ from pathlib import Path
 
 from raggededge.errors import RaggedEdgeError, unknown
 from raggededge.files import shipped, write_text
-from raggededge.pipeline.adoption import adopted_params
-from raggededge.sources.folder import load
 
 # Each template holds a dataset folder, and params.yaml settings that replace the default ones.
 TEMPLATES = Path(__file__).parent / "templates"
@@ -66,6 +64,10 @@ def _contents(template: str | None, folder: Path | None, target: str) -> tuple[P
         return TEMPLATES / template, f"data/{template}", _replace_sections(params, own)
     if folder is None and target == "gdp":
         return shipped("data/sample"), "data/sample", params
+    # These load pandas and numba, which a plain copy does not need.
+    from raggededge.pipeline.adoption import adopted_params
+    from raggededge.sources.folder import load
+
     folder = folder or shipped("data/sample")
     return folder, OWN_DATA, adopted_params(params, load(folder), OWN_DATA, target)
 
