@@ -124,9 +124,13 @@ def test_a_scheduled_run_picks_up_a_vintage_and_the_next_does_no_estimation(serv
     assert {own["key"] for own in listed(api, "artifacts")} == {"headline", "news"}
 
 
-def in_flow(run, project, env, call):
+def flow_command(call):
     script = f"import sys; sys.path.insert(0, 'flows'); import nowcast; print(nowcast.{call})"
-    return run(sys.executable, "-c", script, cwd=project, env=env).stdout
+    return sys.executable, "-c", script
+
+
+def in_flow(run, project, env, call):
+    return run(*flow_command(call), cwd=project, env=env).stdout
 
 
 def test_after_the_weekly_run_new_data_moves_the_nowcast_by_news_alone(server, project, run):
@@ -143,8 +147,7 @@ def test_ingest_is_retried_and_the_results_are_pushed(server, project, run):
     run("dvc", "remote", "add", "--default", "store", remote, cwd=project)
     (catalog,) = project.glob("data/*/series.csv")
     away = catalog.rename(project.parent / "away.csv")
-    script = "import sys; sys.path.insert(0, 'flows'); import nowcast; nowcast.update(push=True)"
-    with running([sys.executable, "-c", script], server[1], project, log):
+    with running(flow_command("update(push=True)"), server[1], project, log):
         wait_for(lambda: "Retry 1/3" in log.read_text())
         away.rename(catalog)
         wait_for(lambda: re.search(r"Flow run '[^']*' - Finished in state", log.read_text()))
