@@ -1,5 +1,7 @@
 """Panels drawn from a known model."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
@@ -45,3 +47,12 @@ def simulated_panel(seed=0, months=120, monthly=6, factors=1, extra=None):
         row[-1] = np.nan if entry.frequency != "M" else row[-1]
     rows[1][10:25] = np.nan
     return as_panel(entries, rows)
+
+
+def vintages(new=None):
+    """The earlier one lacks two months and the last gdp, and has other values of x0."""
+    new = new or simulated_panel(monthly=4)
+    old = replace(new, matrix=new.matrix[:, :-2].copy())
+    old.matrix[0, -3:] += 0.4
+    old.matrix[-1, -2] = np.nan
+    return old, new

@@ -30,8 +30,8 @@ def test_nothing_published_later_reaches_the_pool_its_weights_or_the_selection(s
     data = sample.subset(sample.members("medium"))
     members = rg.Pool().members | {"bridge": "bridge", "learner": Ridge()}
     tables = []
-    for own in (data, scrambled_after(data, "2008-10-31")):
-        table = replay(own, members, Exercise("gdp", "2006Q1", "2009Q1", "1991-01"), workers=1)
+    for given in (data, scrambled_after(data, "2008-10-31")):
+        table = replay(given, members, Exercise("gdp", "2006Q1", "2009Q1", "1991-01"), workers=1)
         pooled = pool_forecasts(table, list(members), "past-errors")
         tables.append(pd.concat([pooled, table]).set_index("origin")[list(SUMMARY)])
     known = tables[0].index <= "2008-10-31"

@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 from scipy import linalg, stats
-from simulated import BURN_IN, as_panel, factor_path, observe, simulated_panel
+from simulated import BURN_IN, as_panel, factor_path, observe, simulated_panel, vintages
 
 import raggededge as rg
 from raggededge.data import periods
@@ -118,32 +118,6 @@ def test_its_bands_cover_in_simulation():
         law = BVAR().fit(known, "gdp").predictive("gdp", [182])
         scores.append(law.below(panel.matrix[2, -1])[0])
     assert stats.kstest(scores, "uniform").pvalue > 0.05
-
-
-def vintages():
-    new = simulated_panel(monthly=4)
-    old = replace(new, matrix=new.matrix[:, :-2].copy())
-    old.matrix[0, -3:] += 0.4
-    old.matrix[-1, -2] = np.nan
-    return old, new
-
-
-@pytest.mark.filterwarnings("ignore:Suspect value")
-@pytest.mark.parametrize("collapse", [0, 20])
-def test_a_pool_of_one_is_its_member_and_survives_storage(collapse, tmp_path):
-    old, new = vintages()
-    new.matrix[:4, -1] -= collapse
-    fit = rg.Pool({"only": "bvar"}).fit(old)
-    alone = fit.fits["only"].nowcast("gdp", panel=new)
-    assert_allclose(fit.nowcast("gdp", panel=new)[list(alone)], alone, rtol=0, atol=1e-12)
-    fit.save(tmp_path / "pool.npz")
-    loaded = rg.load_fit(tmp_path / "pool.npz")
-    for panel in (None, new):
-        assert_frame_equal(*(it.nowcast("gdp", panel=panel) for it in (fit, loaded)))
-    news = loaded.news(old, new, "gdp", PERIOD)
-    assert news.new == pytest.approx(alone.loc[PERIOD, "mean"], abs=1e-10)
-    assert news.impacts["impact"].sum() == pytest.approx(news.new - news.old, abs=1e-10)
-    assert fit.contributions("gdp", PERIOD).sum() == pytest.approx(news.old, abs=1e-10)
 
 
 def test_a_news_weight_is_the_nowcasts_slope():

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
-from simulated import simulated_panel
+from simulated import simulated_panel, vintages
 
 import raggededge as rg
 from raggededge.errors import RaggedEdgeWarning
@@ -25,17 +25,14 @@ def follows_x0(frame, target, quarter):
     return np.tanh(frame["x0"].dropna().tail(3).mean()) + frame[target].mean(), 0.8
 
 
-def vintages():
-    new = simulated_panel(monthly=4)
-    old = replace(new, matrix=new.matrix[:, :-2].copy())
-    old.matrix[0, -3:] += 0.4
-    old.matrix[-1, -2] = np.nan
-    return old, new
-
-
-@pytest.mark.parametrize("member", [*KINDS, follows_x0, rg.DFM(2, adaptive_bands=True)])
-def test_a_pool_of_one_is_its_member_and_survives_storage(member, tmp_path):
+@pytest.mark.filterwarnings("ignore:Suspect value")
+@pytest.mark.parametrize(
+    ("member", "collapse"),
+    [*((m, 0) for m in (*KINDS, "bvar", follows_x0, rg.DFM(2, adaptive_bands=True))), ("bvar", 20)],
+)
+def test_a_pool_of_one_is_its_member_and_survives_storage(member, collapse, tmp_path):
     old, new = vintages()
+    new.matrix[:4, -1] -= collapse
     fit = rg.Pool({"only": member}).fit(old)
     alone = fit.fits["only"].nowcast("gdp", panel=new)
     assert_allclose(fit.nowcast("gdp", panel=new)[list(alone)], alone, rtol=0, atol=1e-12)

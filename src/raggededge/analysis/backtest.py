@@ -1,6 +1,5 @@
 """The pseudo-real-time exercise: forecast on past days from what was known then."""
 
-import json
 import warnings
 from collections import Counter
 from collections.abc import Mapping
@@ -13,17 +12,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from raggededge.analysis.density import DENSITY_SCORES, density_scores
+from raggededge.analysis.density import DENSITY_SCORES
 from raggededge.analysis.exercise import Exercise
 from raggededge.analysis.forecasts import Forecasts
-from raggededge.analysis.origins import (
-    HORIZONS,
-    Slot,
-    announce_lost,
-    schedule,
-)
+from raggededge.analysis.laws import LAW, NUMBERS, law_text, numbers
+from raggededge.analysis.origins import HORIZONS, Slot, announce_lost, schedule
 from raggededge.analysis.real_time import APPROXIMATE, LACKING, announce_gaps, vintage_columns
-from raggededge.core.compiled import Floats
 from raggededge.data import periods
 from raggededge.data.dataset import Dataset
 from raggededge.data.panel import Panel
@@ -34,10 +28,8 @@ from raggededge.models.predictive import SUMMARY, Predictive
 from raggededge.models.protocol import Model
 from raggededge.parallel import run_tasks
 
-__all__ = ["HORIZONS", "Exercise", "backtest"]
+__all__ = ["HORIZONS", "LAW", "Exercise", "backtest"]
 
-NUMBERS = (*SUMMARY, *DENSITY_SCORES)
-LAW = "law"  # the column that holds a forecast's whole density, from which pools are mixed
 COLUMNS = (
     "model", "origin", "period", "horizon", *SUMMARY, "actual", "first_release", "released",
     *DENSITY_SCORES, "failure", "historical_mean", "notes", "units", LACKING, APPROXIMATE,
@@ -116,20 +108,6 @@ def replay(
     return table[[*COLUMNS, LAW]].reset_index(drop=True)
 
 
-def numbers(law: Predictive, actuals: Floats) -> Floats:
-    """(periods, NUMBERS)."""
-    return np.hstack([law.summary(), density_scores(law, actuals)])
-
-
-def law_text(law: Predictive) -> str:
-    """One period's mixture, to the last digit."""
-    return json.dumps([part[:, 0].tolist() for part in (law.means, law.stds, law.shares)])
-
-
-def law_from_text(text: str) -> Predictive:
-    return Predictive(*np.array(json.loads(text))[:, :, None])
-
-
 def _as_models(forecasters: Mapping[str, Any]) -> dict[str, Model]:
     if not isinstance(forecasters, Mapping) or not forecasters:
         raise RaggedEdgeError("A backtest needs a model. Give at least one, as {name: model}.")
@@ -153,45 +131,48 @@ def _run_batch(
     actuals: Mapping[int, float],
     slots: list[Slot],
 ) -> dict[str, np.ndarray]:
-    models, target, rows = deepcopy(models), exercise.target, []  # A user's model may keep state.
+    models, target = deepcopy(models), exercise.target  # A user's model may keep state.
+    series, rows, laws = data.members(None), [], list[Predictive | None]()
+    start = None if exercise.sample_start is None else periods.parse(exercise.sample_start, "start")
     for origin, due in groupby(slots, lambda slot: slot.origin):
         months = sorted({slot.month for slot in due})
         try:
-            panel = data.panel(origin, start=exercise.sample_start)
+            panel = data.cut(np.datetime64(origin), series, start)
         except RaggedEdgeError as error:
             raise RaggedEdgeError(f"At the origin {origin}: {error}") from None
         known = panel.aligned([target], months[0], months[-1])[0]
-        wanted = {month: actuals[month] for month in months if np.isnan(known[month - months[0]])}
+        wanted = [month for month in months if np.isnan(known[month - months[0]])]
         if not wanted:
             continue
-        means = exercise.historical_mean(panel, list(wanted))
+        means = exercise.historical_mean(panel, wanted)
         for name, model in models.items():
-            figures, laws, *texts = _attempt(model, panel, exercise, wanted)
-            each = zip(means, wanted, laws, figures, strict=True)
-            rows += [(name, origin, *texts, *row[:3], *row[3]) for row in each]
-    kinds = {"model": str, "origin": str, "failure": str, "notes": str, "historical_mean": float}
-    kinds |= {"month": int, LAW: str}
-    return {
-        column: np.array([row[k] for row in rows], dtype=kinds.get(column, float))
-        for k, column in enumerate([*kinds, *NUMBERS])
+            law, *texts = _attempt(model, panel, exercise, wanted)
+            laws += [law and law.at([k]) for k in range(len(wanted))]
+            rows += [(name, origin, *texts, *row) for row in zip(means, wanted, strict=True)]
+    kinds: dict[str, type] = {"model": str, "origin": str, "failure": str, "notes": str}
+    kinds |= {"historical_mean": float, "month": int}
+    table = {
+        column: np.array([row[k] for row in rows], dtype=kind)
+        for k, (column, kind) in enumerate(kinds.items())
     }
+    table[LAW] = np.array([law_text(law) for law in laws], dtype=str)
+    figures = numbers(laws, np.array([actuals[month] for month in table["month"]]))
+    return table | dict(zip(NUMBERS, figures.T, strict=True))
 
 
 def _attempt(
-    model: Model, panel: Panel, exercise: Exercise, actuals: Mapping[int, float]
-) -> tuple[Floats, list[str], str, str]:
-    """(months, NUMBERS), each month's law, the reason if the model failed, and its warnings."""
+    model: Model, panel: Panel, exercise: Exercise, months: list[int]
+) -> tuple[Predictive | None, str, str]:
+    """The law, the reason if the model failed, and its warnings."""
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", RaggedEdgeWarning)
-            law = model.forecast(panel, exercise.target, list(actuals), exercise.units)
+            law = model.forecast(panel, exercise.target, list(months), exercise.units)
     except MemoryError:
         raise  # The machine's fault, and results must not depend on the machine.
     except Exception as error:
-        return np.full((len(actuals), len(NUMBERS)), np.nan), [""] * len(actuals), reason(error), ""
-    notes = "\n".join(dict.fromkeys(" ".join(str(note.message).split()) for note in caught))
-    laws = [law_text(law.at([k])) for k in range(len(actuals))]
-    return numbers(law, np.array(list(actuals.values()))), laws, "", notes
+        return None, reason(error), ""
+    return law, "", "\n".join(dict.fromkeys(" ".join(str(note.message).split()) for note in caught))
 
 
 def _announce(table: pd.DataFrame) -> None:

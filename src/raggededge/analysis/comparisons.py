@@ -36,11 +36,13 @@ def diebold_mariano(differences: Floats, steps: int) -> tuple[float, float]:
 
 def steps_ahead(forecasts: pd.DataFrame) -> int:
     """The most periods, up to and with the one forecast, that were unpublished at an origin."""
-    rows = forecasts.drop_duplicates(["origin", "period"])
-    quarters = rows.drop_duplicates("period")
-    period, origin = (rows[column].to_numpy(str)[:, None] for column in ("period", "origin"))
-    earlier = quarters["period"].to_numpy(str) < period
-    return 1 + int((earlier & (quarters["released"].to_numpy(str) > origin)).sum(axis=1).max())
+    period, origin, released = (
+        forecasts[c].to_numpy(str) for c in ("period", "origin", "released")
+    )
+    labels, firsts, places = np.unique(period, return_index=True, return_inverse=True)
+    ranks = np.unique(np.append(released[firsts], origin), return_inverse=True)[1]
+    unpublished = ranks[: len(labels)] > ranks[len(labels) :, None]
+    return 1 + int((unpublished & (np.arange(len(labels)) < places[:, None])).sum(axis=1).max())
 
 
 def confidence_set(
@@ -61,7 +63,7 @@ def confidence_set(
     rows = []
     for sample, inside in by_sample(forecasts, samples):
         for horizon, part in by_horizon(inside):
-            losses = by_period(part, "squared").dropna()
+            losses = by_period(part, part["squared"]).dropna()
             p_values = _confidence_p_values(losses.to_numpy(), replications, seed)
             rows += [
                 (sample, model, horizon, len(losses), p, not p < 1 - level)
@@ -79,7 +81,7 @@ def cumulative_differences(forecasts: pd.DataFrame, against: str = BENCHMARK) ->
         raise unknown("model to compare against", against, forecasts["model"].unique())
     tables = {}
     for horizon, part in by_horizon(forecasts):
-        losses = by_period(part, "squared")
+        losses = by_period(part, part["squared"])
         tables[horizon] = losses.drop(columns=against).rsub(losses[against], axis=0).cumsum()
     wide = pd.concat(tables, names=["horizon"]).reset_index()
     long = wide.melt(["horizon", "period"], var_name="model", value_name="difference")

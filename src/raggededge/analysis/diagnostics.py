@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from raggededge.analysis.samples import lead_days
 from raggededge.data import periods
 from raggededge.data.panel import Panel
 from raggededge.models.factor.fit import Fit
@@ -22,10 +23,8 @@ def factor_fits(fits: Mapping[str, Fitted]) -> dict[str, Fit]:
 
 def leads(forecasts: pd.DataFrame) -> pd.Series:
     """By horizon: the usual number of days from its origins to the end of their periods."""
-    rows = forecasts.drop_duplicates(["origin", "period", "horizon"])
-    ends = periods.ends_and_spans(rows["period"])[0]
-    days = (ends - rows["origin"].to_numpy().astype("datetime64[D]")).astype(int)
-    return pd.Series(days, rows["horizon"]).groupby(level=0).median().sort_values(ascending=False)
+    rows = forecasts.drop_duplicates(["origin", "period", "horizon"], ignore_index=True)
+    return lead_days(rows).groupby(rows["horizon"]).median().sort_values(ascending=False)
 
 
 def closing_horizon(forecasts: pd.DataFrame) -> str:

@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from raggededge.analysis.backtest import LAW, NUMBERS, law_from_text, law_text, numbers
+from raggededge.analysis.laws import LAW, NUMBERS, law_from_text, law_text, numbers
 from raggededge.core.compiled import Floats
 from raggededge.models.pool import NAME, mix
 from raggededge.models.predictive import Predictive
@@ -24,14 +24,13 @@ def pool_forecasts(
     laws = {name: _laws(forecasts[forecasts["model"] == name]) for name in members}
     origins, back = np.unique(rows["origin"], return_inverse=True)
     weights = member_weights(forecasts, members, weighting, list(origins))[:, back]
-    table, texts = np.full((len(rows), len(NUMBERS)), np.nan), [""] * len(rows)
-    for k, actual in enumerate(rows["actual"]):
-        shares = dict(zip(members, weights[:, k], strict=True))
+    pooled = []
+    for k, column in enumerate(weights.T):
+        shares = dict(zip(members, column, strict=True))
         given = {name: law for name in members if (law := laws[name][k]) and shares[name]}
-        if given:
-            pooled = mix(given, shares)
-            table[k], texts[k] = numbers(pooled, np.array([actual]))[0], law_text(pooled)
-    rows[list(NUMBERS)], rows[LAW] = table, texts
+        pooled.append(mix(given, shares) if given else None)
+    rows[list(NUMBERS)] = numbers(pooled, rows["actual"].to_numpy())
+    rows[LAW] = [law_text(law) for law in pooled]
     return rows.assign(failure=np.where(rows["mean"].isna(), "Every member failed.", ""))
 
 
@@ -57,7 +56,7 @@ def member_weights(
 
 def _laws(rows: pd.DataFrame) -> list[Predictive | None]:
     if LAW in rows and rows[LAW].notna().all():
-        return [law_from_text(text) if text else None for text in rows[LAW]]
+        return [law_from_text(text) for text in rows[LAW]]
     # A project's backtests from before an upgrade hold only the moments.
     moments = rows[["mean", "std"]].to_numpy()[:, :, None]
     return [None if np.isnan(m[0]) else Predictive.equal(*m).heavy_tailed() for m in moments]

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from raggededge.data import periods
 from raggededge.errors import RaggedEdgeError, RaggedEdgeWarning, listing
@@ -39,21 +40,39 @@ def by_sample(forecasts: pd.DataFrame, samples: Samples) -> list[tuple[str, pd.D
 
 
 def by_horizon(forecasts: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-    """Each horizon's rows, then all of them, with the `error` (forecast less actual) `squared`."""
+    """Each horizon's rows, then all of them.
+
+    They gain the `error` (forecast less actual), that `squared`, and a number for each `slot`.
+    """
     if forecasts.duplicated(["model", *SLOT]).any():
         raise RaggedEdgeError("A model has two forecasts for one period and horizon. Rename one.")
-    errors = (forecasts["mean"] - forecasts["actual"]).to_numpy()
-    models = pd.Categorical(forecasts["model"], forecasts["model"].unique())
-    rows = forecasts.assign(model=models, error=errors, squared=errors**2).reset_index(drop=True)
-    leads = periods.ends_and_spans(rows["period"])[0] - np.array(rows["origin"], "datetime64[D]")
-    earliest_first = pd.Series(-leads.astype(int)).groupby(rows["horizon"]).mean().sort_values()
-    for horizon in earliest_first.index:
+    rows = forecasts.reset_index(drop=True)
+    errors = rows["mean"] - rows["actual"]
+    rows = rows.assign(
+        model=pd.Categorical(rows["model"], rows["model"].unique()),
+        error=errors,
+        squared=errors**2,
+        slot=rows.groupby(SLOT, dropna=False, observed=True).ngroup(),
+    )
+    for horizon in (-lead_days(rows)).groupby(rows["horizon"]).mean().sort_values().index:
         yield horizon, rows[rows["horizon"] == horizon]
     yield AVERAGE, rows
 
 
-def by_period(rows: pd.DataFrame, column: str) -> pd.DataFrame:
-    """(periods, models): the mean over the horizons in `rows`; NaN if the model lacks one."""
-    wide = rows.pivot(index=SLOT, columns="model", values=column)
-    wide = wide.reindex(columns=list(rows["model"].cat.categories))
-    return wide.groupby("period").mean().mask(wide.isna().groupby("period").any())
+def lead_days(rows: pd.DataFrame) -> pd.Series:
+    """From each row's origin to the end of its period."""
+    days = periods.ends_and_spans(rows["period"])[0] - np.array(rows["origin"], "datetime64[D]")
+    return pd.Series(days.astype(int), rows.index)
+
+
+def by_period(rows: pd.DataFrame, values: ArrayLike) -> pd.DataFrame:
+    """(periods, models): the mean of the rows' `values`; NaN if the model lacks a horizon."""
+    _, firsts, slots = np.unique(rows["slot"].to_numpy(), return_index=True, return_inverse=True)
+    models = rows["model"].array
+    by_slot = np.full((len(firsts), len(models.categories)), np.nan)
+    by_slot[slots, models.codes] = values
+    places, labels = pd.factorize(rows["period"].iloc[firsts], sort=True)
+    sums = np.zeros((len(labels), by_slot.shape[1]))
+    np.add.at(sums, places, by_slot)
+    names = pd.Index(labels, name="period"), models.categories.rename("model")
+    return pd.DataFrame(sums / np.bincount(places)[:, None], *names)

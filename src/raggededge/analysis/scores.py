@@ -16,6 +16,7 @@ from raggededge.analysis.samples import (
     by_period,
     by_sample,
 )
+from raggededge.core.compiled import Floats
 from raggededge.errors import RaggedEdgeError, listing
 from raggededge.settings import checked, whole
 
@@ -86,53 +87,62 @@ def _check(forecasts: pd.DataFrame) -> None:
 
 def _score_rows(rows: pd.DataFrame) -> pd.DataFrame:
     """One row a model."""
-    scored, actual = rows["error"].notna(), rows["actual"]
-    base = rows[rows["model"] == BENCHMARK].set_index(SLOT)["squared"].rename("base")
-    if base.empty and "historical_mean" in rows:
-        base = ((rows["historical_mean"] - actual) ** 2).where(scored)
+
+    def column(name: str) -> Floats:
+        return rows[name].to_numpy(float, na_value=np.nan) if name in rows else np.nan * error
+
+    def mean(values: Floats) -> Floats:
+        return _model_means(rows, np.where(np.isnan(error), np.nan, values))
+
+    error = rows["error"].to_numpy(float, na_value=np.nan)
+    actual, models, steps = column("actual"), rows["model"].array, steps_ahead(rows)
+    if (models == BENCHMARK).any():
+        base = _squared_errors_of(rows, BENCHMARK)
     else:
-        base = rows.join(base, on=SLOT)["base"].where(scored)
-    losses = pd.DataFrame(
-        {
-            "squared": rows["squared"],
-            "paired": rows["squared"].where(base.notna()),
-            "base": base,
-            "mae": rows["error"].abs(),
-            "bias": rows["error"],
-            **rows.reindex(columns=["crps", "log_score"]),
-            **{
-                name: (actual.between(rows[low], rows[high]) * 1.0).where(rows[low].notna())
-                for name, (low, high) in BANDS.items()
-            },
-        }
-    )
-    means = losses[scored].groupby(rows["model"], observed=False).mean()
-    differences = by_period(rows.assign(gap=rows["squared"] - base), "gap")
-    steps = steps_ahead(rows)
-    tests = np.array([diebold_mariano(differences[m].to_numpy(), steps) for m in means.index])
-    table = pd.DataFrame(
-        {
-            "n": scored.groupby(rows["model"], observed=False).sum(),
-            "failures": rows["mean"].isna().groupby(rows["model"], observed=False).sum(),
-            "rmsfe": np.sqrt(means.pop("squared")),
-            "relative_rmsfe": np.sqrt(means.pop("paired") / means.pop("base")),
-            **means,
-            "dm_statistic": tests[:, 0],
-            "dm_p_value": tests[:, 1],
-        }
-    )
-    if "age_days" in rows:
-        table = table.join(_against_ours(rows, steps))
-    return table.set_axis(list(table.index))
+        base = (column("historical_mean") - actual) ** 2
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratios = mean(np.where(np.isnan(base), np.nan, error**2)) / mean(base)
+    table = {
+        "n": np.bincount(models.codes[~np.isnan(error)], minlength=len(models.categories)),
+        "failures": np.bincount(
+            models.codes[rows["mean"].isna()], minlength=len(models.categories)
+        ),
+        "rmsfe": np.sqrt(mean(error**2)),
+        "relative_rmsfe": np.sqrt(ratios),
+        "mae": mean(np.abs(error)),
+        "bias": mean(error),
+        "crps": mean(column("crps")),
+        "log_score": mean(column("log_score")),
+    }
+    for name, ends in BANDS.items():
+        low, high = map(column, ends)
+        table[name] = mean(np.where(np.isnan(low), np.nan, (low <= actual) & (actual <= high)))
+    table["dm_statistic"], table["dm_p_value"] = _tests(rows, error**2 - base, steps)
+    if "age_days" in rows:  # An outside source is set beside the first model on the days of both.
+        age = column("age_days")
+        ours = np.where(np.isnan(age), np.nan, _squared_errors_of(rows, models.categories[0]))
+        table["ours_rmsfe"] = np.sqrt(_model_means(rows, ours))
+        table["ours_p_value"] = _tests(rows, error**2 - ours, steps)[1]
+        table["age_days"] = _model_means(rows, age)
+    return pd.DataFrame(table, list(models.categories))
 
 
-def _against_ours(rows: pd.DataFrame, steps: int) -> pd.DataFrame:
-    """For each outside source: the first model on the days that both have."""
-    first = rows[rows["model"] == rows["model"].cat.categories[0]]
-    ours = rows.join(first.set_index(SLOT)["squared"].rename("ours"), on=SLOT)["ours"]
-    rows = rows.assign(ours=ours.where(rows["age_days"].notna()))
-    means = rows.groupby("model", observed=False)[["ours", "age_days"]].mean()
-    gaps = by_period(rows.assign(gap=rows["squared"] - rows["ours"]), "gap")
-    p_values = [diebold_mariano(gaps[model].to_numpy(), steps)[1] for model in means.index]
-    columns = {"ours_rmsfe": np.sqrt(means["ours"]), "ours_p_value": p_values}
-    return pd.DataFrame(columns | {"age_days": means["age_days"]})
+def _model_means(rows: pd.DataFrame, values: Floats) -> Floats:
+    """Of the values that are not NaN."""
+    models, known = rows["model"].array, ~np.isnan(values)
+    codes, count = models.codes[known], len(models.categories)
+    with np.errstate(invalid="ignore"):
+        return np.bincount(codes, values[known], count) / np.bincount(codes, minlength=count)
+
+
+def _squared_errors_of(rows: pd.DataFrame, model: str) -> Floats:
+    """That model's, in the slot of each row."""
+    slots, its = rows["slot"].to_numpy(), rows["model"].array == model
+    by_slot = np.full(slots.max() + 1, np.nan)
+    by_slot[slots[its]] = rows["squared"].to_numpy(float, na_value=np.nan)[its]
+    return by_slot[slots]
+
+
+def _tests(rows: pd.DataFrame, gaps: Floats, steps: int) -> Floats:
+    """Diebold and Mariano's statistics and p-values, (2, models), for these gaps in loss."""
+    return np.array([diebold_mariano(gap, steps) for gap in by_period(rows, gaps).to_numpy().T]).T

@@ -60,6 +60,10 @@ class Panel:
     def series(self) -> tuple[str, ...]:
         return tuple(entry.series for entry in self.entries)
 
+    @cached_property
+    def _rows(self) -> dict[str, int]:
+        return {name: row for row, name in enumerate(self.series)}
+
     @property
     def last_month(self) -> int:
         return self.first_month + self.matrix.shape[1] - 1
@@ -72,9 +76,9 @@ class Panel:
 
     def row(self, series: Hashable) -> int:
         """A frame's column is found by its own name too, be that a number or a tuple."""
-        if str(series) not in self.series:
+        if (row := self._rows.get(str(series))) is None:
             raise unknown("series", series, self.series)
-        return self.series.index(str(series))
+        return row
 
     def entry(self, series: Hashable) -> Entry:
         return self.entries[self.row(series)]
@@ -82,7 +86,7 @@ class Panel:
     def trimmed(self) -> "Panel":
         """Without the empty months at either end, which only other series brought about."""
         filled = np.flatnonzero(~np.isnan(self.matrix).all(axis=0))
-        if not len(filled):
+        if not len(filled) or filled[-1] - filled[0] + 1 == self.matrix.shape[1]:
             return self
         matrix = self.matrix[:, filled[0] : filled[-1] + 1]
         return replace(self, matrix=matrix, first_month=self.first_month + int(filled[0]))
@@ -94,15 +98,14 @@ class Panel:
 
     def aligned(self, series: Iterable[str], first_month: int, last_month: int) -> Floats:
         """Values of these series and months, NaN where the panel has none."""
-        rows = {name: i for i, name in enumerate(self.series)}
-        wanted = np.array([rows.get(str(name), -1) for name in series])
-        values = np.full((len(wanted), last_month - first_month + 1), np.nan)
+        rows = [self._rows.get(str(name), -1) for name in series]
+        values = np.full((len(rows), last_month - first_month + 1), np.nan)
         start, stop = max(first_month, self.first_month), min(last_month, self.last_month) + 1
         if start < stop:
             held = self.matrix[:, start - self.first_month : stop - self.first_month]
-            values[wanted >= 0, start - first_month : stop - first_month] = held[
-                wanted[wanted >= 0]
-            ]
+            values[:, start - first_month : stop - first_month] = held.take(rows, axis=0)
+            if -1 in rows:
+                values[np.array(rows) < 0] = np.nan
         return values
 
 

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
+from raggededge.core.compiled import Floats
 from raggededge.data import periods
 from raggededge.data.panel import Levels, Panel, checked_panel
 from raggededge.errors import RaggedEdgeError, listing, warn
@@ -25,8 +27,11 @@ def conformed(panel: Panel, sample: Panel) -> Panel:
     skipped = min(int(np.isnan(earlier).all(axis=0).cumprod().sum()), values.shape[1] - 1)
     matrix, first = values[:, skipped:], panel.first_month + skipped
     panel = replace(panel, entries=sample.entries, matrix=matrix, first_month=first)
-    panel = in_base_of(panel, sample, sample.series)
-    if others := _in_other_units(panel, sample):
+    known = sample.aligned(sample.series, panel.first_month, panel.last_month)
+    if not (revised := (np.abs(matrix - known) > 0).any(axis=1)).any():
+        return panel
+    panel = in_base_of(panel, sample, compress(sample.series, revised))
+    if others := _in_other_units(panel, known):
         warn(
             f"The series {listing(others)} has other units in this panel than in the fitted one, "
             "so the result is wrong. Give it in the same units, or fit again."
@@ -61,9 +66,8 @@ def in_base_of(panel: Panel, sample: Panel, series: Iterable[str]) -> Panel:
     return panel
 
 
-def _in_other_units(panel: Panel, sample: Panel) -> list[str]:
+def _in_other_units(panel: Panel, known: Floats) -> list[str]:
     """Series whose whole history has another spread or centre, which no revision brings about."""
-    known = sample.aligned(sample.series, panel.first_month, panel.last_month)
     both = ~np.isnan(known + panel.matrix)
     counts, changed = both.sum(axis=1), (both & (known != panel.matrix)).sum(axis=1)
     names = []
@@ -72,7 +76,7 @@ def _in_other_units(panel: Panel, sample: Panel) -> list[str]:
         low, centres, high = np.quantile(pair, [0.1, 0.5, 0.9], axis=1)
         narrow, wide = sorted(high - low)
         if wide > OTHER_UNITS * narrow > 0 or np.ptp(centres) > OTHER_UNITS * wide > 0:
-            names.append(sample.series[row])
+            names.append(panel.series[row])
     return names
 
 

@@ -1,6 +1,6 @@
 """Which periods of a series are asked about, as the months in which they close."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 from raggededge.data import periods
 from raggededge.data.panel import Panel
 from raggededge.errors import RaggedEdgeError
+from raggededge.models.predictive import Predictive
 
 MOST_MONTHS_AHEAD = 240
 
@@ -96,6 +97,18 @@ def covering(panels: Sequence[Panel], months: Sequence[int]) -> tuple[int, int]:
             f"{MOST_MONTHS_AHEAD // 12} years after the data's end in {periods.label(last, 'M')}."
         )
     return first, max(last, *months)
+
+
+def with_published(
+    forecast: Callable[[list[int]], Predictive], panel: Panel, target: str, months: list[int]
+) -> Predictive:
+    """Certainty about the periods that the panel has, and the `forecast` of the others."""
+    first, last = covering([panel], months)
+    published = panel.aligned([target], first, last)[0, np.array(months) - first]
+    hidden = np.array(months)[np.isnan(published)].tolist()
+    if not hidden:
+        return Predictive.equal(published, np.zeros(len(months)))
+    return forecast(hidden).among(published)
 
 
 def _listed(labels: Any) -> list[pd.Period]:

@@ -6,6 +6,7 @@ is known whenever they are, and news can name the user's series once.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -18,6 +19,7 @@ from raggededge.data.panel import Panel
 from raggededge.models.news import Impact, News, released, revised
 from raggededge.models.predictive import Predictive
 from raggededge.models.protocol import Fitted
+from raggededge.models.scaling import row_variances, zero_filled
 from raggededge.models.storage import Stored
 
 LEVEL_OF = "level_of"  # the key in a level's entry that names its series
@@ -28,17 +30,18 @@ LEAST_MONTHS = 24
 
 def fit_with_levels(fit: Callable[[Panel], Fitted], panel: Panel, target: str) -> Fitted:
     """`fit` gets the panel with the levels of those monthly `diff` series that do not trend."""
+    counts = (~np.isnan(panel.matrix)).sum(axis=1)
     rows = [
         row
         for row, entry in enumerate(panel.entries)
         if (entry.panel_frequency, entry.transform) == ("M", "diff")
         and entry.series != target
-        and _level_entry(entry).series not in panel.series
-        and (~np.isnan(panel.matrix[row])).sum() >= LEAST_MONTHS
+        and _level_name(entry.series) not in panel.series
+        and counts[row] >= LEAST_MONTHS
     ]
     changes = panel.matrix[rows]
     levels = _summed(changes)
-    kept = np.nanvar(changes, axis=1) > LEAST_VARIANCE_SHARE * np.nanvar(levels, axis=1)
+    kept = row_variances(changes) > LEAST_VARIANCE_SHARE * row_variances(levels)
     added = [_level_entry(panel.entries[row]) for row in np.array(rows, dtype=int)[kept]]
     matrix = np.vstack([panel.matrix, levels[kept]])
     inner = fit(replace(panel, entries=(*panel.entries, *added), matrix=matrix))
@@ -70,10 +73,7 @@ class WithLevels(Fitted):
     def expanded(self, panel: Panel) -> Panel:
         """In the inner fit's series."""
         entries, first = self.inner.panel.entries, self.sample.first_month
-        sources, span = (
-            [_source(e) for e in entries],
-            (min(first, panel.first_month), panel.last_month),
-        )
+        sources, span = self._sources.values(), (min(first, panel.first_month), panel.last_month)
         values, rows = panel.aligned(sources, *span), [LEVEL_OF in e.extra for e in entries]
         # The sum begins where the sample's did, though this panel may begin earlier or later.
         changes, earlier = values[rows], panel.first_month - span[0]
@@ -89,10 +89,9 @@ class WithLevels(Fitted):
     def explain(self, old: Panel, new: Panel, target: str, month: int) -> News:
         """A level's impact goes to the release or the revision of the series that moved it."""
         found = self.inner.explain(self.expanded(old), self.expanded(new), target, month)
-        sources = {entry.series: _source(entry) for entry in self.inner.panel.entries}
         rows: dict[str, list[Impact]] = {}
         for row in map(Impact._make, found.impacts.itertuples(index=False)):
-            rows.setdefault(sources.get(row.series, ""), []).append(row)
+            rows.setdefault(self._sources.get(row.series, ""), []).append(row)
         first, last = min(old.first_month, new.first_month), max(old.last_month, new.last_month)
         before, after = (panel.aligned(self.sample.series, first, last) for panel in (old, new))
         impacts = rows.pop("", [])
@@ -103,8 +102,7 @@ class WithLevels(Fitted):
 
     def decompose(self, panel: Panel, target: str, month: int) -> pd.Series:
         parts = self.inner.decompose(self.expanded(panel), target, month)
-        sources = {entry.series: _source(entry) for entry in self.inner.panel.entries}
-        return parts.rename(index=sources).groupby("series", sort=False).sum()
+        return parts.rename(index=self._sources).groupby("series", sort=False).sum()
 
     def underlying(self, panel: Panel) -> tuple[Fitted, Panel]:
         return self.inner.underlying(self.expanded(panel))
@@ -114,6 +112,11 @@ class WithLevels(Fitted):
 
     def stored(self) -> Stored:
         return Stored.of(self.sample, {"kind": self.kind}, parts={"inner": self.inner.stored()})
+
+    @cached_property
+    def _sources(self) -> dict[str, str]:
+        """The user's series behind each of the inner fit's."""
+        return {entry.series: _source(entry) for entry in self.inner.panel.entries}
 
 
 def _merged(
@@ -153,16 +156,18 @@ def _merged(
 
 
 def _summed(changes: Floats) -> Floats:
-    return np.where(np.isnan(changes), np.nan, np.nancumsum(changes, axis=1))
+    return np.where(np.isnan(changes), np.nan, zero_filled(changes).cumsum(axis=1))
+
+
+def _level_name(name: str) -> str:
+    return f"{name} (level)"
 
 
 def _level_entry(entry: Entry) -> Entry:
-    series, name, extra = (
-        f"{entry.series} (level)",
-        f"{entry.label} (level)",
-        {LEVEL_OF: entry.series},
+    series, name = _level_name(entry.series), _level_name(entry.label)
+    return replace(
+        entry, series=series, name=name, transform="level", extra={LEVEL_OF: entry.series}
     )
-    return replace(entry, series=series, name=name, transform="level", extra=extra)
 
 
 def _source(entry: Entry) -> str:

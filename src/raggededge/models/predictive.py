@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -100,16 +100,22 @@ class Predictive(Mixture):
     def mix(cls, parts: Sequence["Predictive"], weights: Floats) -> "Predictive":
         """`weights` is (parts,) or (parts, periods)."""
         return cls(
-            np.vstack([part.means for part in parts]),
-            np.vstack([part.stds for part in parts]),
-            np.vstack([part.shares * weight for part, weight in zip(parts, weights, strict=True)]),
-            np.vstack([part._correlations() for part in parts]),
+            np.concatenate([part.means for part in parts]),
+            np.concatenate([part.stds for part in parts]),
+            np.concatenate([part.shares * w for part, w in zip(parts, weights, strict=True)]),
+            np.concatenate([part._correlations() for part in parts]),
         )
 
     def heavy_tailed(self, freedom: float = 8) -> "Predictive":
         """The same means and variances, with each variance itself uncertain, as in Student's t."""
         scales, shares = _student_grid(freedom)
-        return Predictive.mix([replace(self, stds=self.stds * scale) for scale in scales], shares)
+        copy, part = np.divmod(np.arange(len(scales) * len(self.means)), len(self.means))
+        return Predictive(
+            self.means[part],
+            self.stds[part] * scales[copy, None],
+            self.shares[part] * shares[copy, None],
+            self._correlations()[part],
+        )
 
     def at(self, periods: Sequence[int]) -> "Predictive":
         """The law of the periods in these places."""
@@ -165,4 +171,4 @@ class Predictive(Mixture):
     def _correlations(self) -> Floats:
         if self.correlations is not None:
             return self.correlations
-        return np.tile(np.eye(self.means.shape[1]), (len(self.means), 1, 1))
+        return np.eye(self.means.shape[1])[None].repeat(len(self.means), axis=0)

@@ -1,6 +1,7 @@
-"""Standardisation, fixed at estimation so that later data is read in the same units."""
+"""Standardisation, fixed at estimation, and the centre and spread of rows that have holes."""
 
 from dataclasses import dataclass
+from math import ceil, floor
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from raggededge.core.compiled import Floats
 
 WINSOR_LIMIT = 4.0
 NORMAL_80TH = 1.2816  # percentile of a standard normal's size
+NORMAL_DECILE_RANGE = 2.563
+DECILES = np.array([[0.1], [0.5], [0.9]])
 
 
 @dataclass(frozen=True)
@@ -18,33 +21,66 @@ class Scaling:
 
     @classmethod
     def of(cls, values: Floats) -> "Scaling":
-        mean, std = np.nanmean(values, axis=1), np.nanstd(values, axis=1, ddof=1)
-        return cls(mean, std, np.zeros((len(values), 1)))
+        seen = ~np.isnan(values)
+        counts = seen.sum(axis=1)
+        mean = np.where(seen, values, 0.0).sum(axis=1) / counts
+        squares = (np.where(seen, values - mean[:, None], 0.0) ** 2).sum(axis=1)
+        return cls(mean, np.sqrt(squares / (counts - 1)), np.zeros((len(values), 1)))
 
     def levels(self, months: np.ndarray) -> Floats:
         """Each series' mean in these months, counted from the first one of the estimation."""
-        drift = self.drift[:, np.clip(months, 0, self.drift.shape[1] - 1)]
+        drift = self.drift.take(months, axis=1, mode="clip")
         return self.mean[:, None] + self.std[:, None] * drift
 
     def apply(self, values: Floats, offset: int = 0) -> Floats:
-        return (values - self.levels(offset + np.arange(values.shape[1]))) / self.std[:, None]
+        months = np.arange(values.shape[1] if self.drift.shape[1] > 1 else 1)
+        return (values - self.levels(offset + months)) / self.std[:, None]
+
+
+def zero_filled(values: Floats) -> Floats:
+    """As `np.nan_to_num` for values that are not infinite, and several times as fast."""
+    return np.where(np.isnan(values), 0.0, values)
+
+
+def centred(values: Floats) -> Floats:
+    """Each row less its mean. A row must have a value."""
+    seen = ~np.isnan(values)
+    return values - (np.where(seen, values, 0.0).sum(axis=1) / seen.sum(axis=1))[:, None]
+
+
+def row_variances(values: Floats) -> Floats:
+    """Around each row's mean. A row must have a value."""
+    return (zero_filled(centred(values)) ** 2).sum(axis=1) / (~np.isnan(values)).sum(axis=1)
+
+
+def recent_mean(values: Floats, ages: np.ndarray, half_life: float) -> float:
+    """With weights that halve at each `half_life` of age."""
+    weights = 0.5 ** (ages / half_life)
+    return float(weights @ values / weights.sum())
+
+
+def median_and_spread(values: Floats) -> tuple[Floats, Floats]:
+    """Each row's median, and its standard deviation as its deciles gauge it."""
+    ranks = np.rint(DECILES * ((~np.isnan(values)).sum(axis=1) - 1)).astype(int)
+    low, median, high = np.sort(values, axis=1)[np.arange(len(values)), ranks]
+    return median, (high - low) / NORMAL_DECILE_RANGE
 
 
 def winsorised(values: Floats) -> Floats:
     """Each row cut off at four standard deviations from its median, as its deciles gauge them."""
-    last = (~np.isnan(values)).sum(axis=1, keepdims=True) - 1
-    ranks = np.rint(last * np.array([0.1, 0.5, 0.9])).astype(int)
-    low, median, high = np.take_along_axis(np.sort(values, axis=1), ranks, axis=1).T[:, :, None]
+    median, spread = median_and_spread(values)
     # A series that rarely moves, such as a policy rate, has no spread to gauge.
-    reach = np.where(high > low, WINSOR_LIMIT * (high - low) / 2.563, np.inf)
-    return np.clip(values, median - reach, median + reach)
+    reach = np.where(spread > 0, WINSOR_LIMIT * spread, np.inf)
+    return np.minimum(np.maximum(values, (median - reach)[:, None]), (median + reach)[:, None])
 
 
 def usual_size(values: Floats) -> Floats:
     """Each row's standard deviation around zero, as the 80th percentile of its sizes gauges it."""
     sizes = np.sort(np.abs(values), axis=-1)
-    place = 0.8 * np.maximum((~np.isnan(values)).sum(axis=-1, keepdims=True) - 1, 0)
-    below, above = (
-        np.take_along_axis(sizes, f(place).astype(int), -1) for f in (np.floor, np.ceil)
-    )
-    return np.maximum((below + (above - below) * (place % 1))[..., 0] / NORMAL_80TH, 1e-9)
+    if sizes.ndim == 1:  # A ridge regression asks often, and scalars cost a fraction of arrays.
+        place = 0.8 * max(int(sizes.searchsorted(np.nan)) - 1, 0)
+        below, above = sizes[floor(place)], sizes[ceil(place)]
+    else:
+        rows, place = np.arange(len(sizes)), 0.8 * np.maximum((~np.isnan(sizes)).sum(axis=1) - 1, 0)
+        below, above = sizes[rows, place.astype(int)], sizes[rows, np.ceil(place).astype(int)]
+    return np.maximum((below + (above - below) * (place % 1)) / NORMAL_80TH, 1e-9)

@@ -9,7 +9,7 @@ from raggededge.data import periods
 from raggededge.data.panel import Panel
 from raggededge.errors import RaggedEdgeError
 from raggededge.models import measurement
-from raggededge.models.scaling import winsorised
+from raggededge.models.scaling import centred, winsorised, zero_filled
 from raggededge.settings import Count, checked
 
 Rule = Literal["correlation", "lars"]
@@ -38,14 +38,14 @@ def select(panel: Panel, target: str, how: str, count: int) -> list[str]:
         )
     spans = np.array([periods.MONTHS_IN[entry.panel_frequency] for entry in panel.entries])
     values = _as_target(panel, row, spans, seen)
-    latest = np.where(np.isnan(panel.matrix), -1, np.arange(panel.matrix.shape[1])).max(axis=1)
+    latest = panel.matrix.shape[1] - 1 - np.isnan(panel.matrix[:, ::-1]).argmin(axis=1)
     usable = (~np.isnan(values)).sum(axis=1) >= LEAST_PERIODS
     usable &= latest + spans + STALE_MONTHS > seen[-1]
     scores = np.zeros(values.shape)
     scores[usable] = _unit_rows(np.clip(_standardised(winsorised(values[usable])), -CLIP, CLIP))
     if not scores[row].any():
         raise RaggedEdgeError(f"The target {target} is constant, so no series can explain it.")
-    others = np.array([i for i in np.flatnonzero(scores.any(axis=1)) if i != row], dtype=int)
+    others = np.flatnonzero(scores.any(axis=1) & (np.arange(len(scores)) != row))
     if how == "lars" and count < len(others):
         best = lars_order(scores[others], scores[row], count, RIDGE)
     else:
@@ -55,49 +55,55 @@ def select(panel: Panel, target: str, how: str, count: int) -> list[str]:
 
 def lars_order(rows: Floats, target: Floats, count: int, ridge: float) -> list[int]:
     """The first rows, each of length one, to enter a least angle regression with a ridge."""
-    correlations = rows @ target
-    order = [int(np.abs(correlations).argmax())]
-    gram = np.empty((len(rows), count))  # of all rows with the chosen ones
-    for size in range(1, count):
-        gram[:, size - 1] = rows @ rows[order[-1]]
-        gram[order[-1], size - 1] += ridge
-        # Along this direction the chosen rows' correlations all fall at rate one.
-        direction = np.linalg.solve(gram[order, :size], np.sign(correlations[order]))
-        rates, level = gram[:, :size] @ direction, abs(correlations[order[0]])
-        gaps = np.maximum([level - correlations, level + correlations], 0)
-        closing = np.array([1 - rates, 1 + rates])
-        steps = np.divide(gaps, closing, out=np.full(gaps.shape, np.inf), where=closing > 0).min(0)
-        steps[order] = np.inf
-        order.append(int(steps.argmin()))
-        correlations = correlations - steps[order[-1]] * rates
+    # Each row stands twice, once with each sign, so that only positive correlations matter.
+    rows = np.vstack([rows, -rows])
+    correlations, half = rows @ target, len(rows) // 2
+    entering = int(correlations.argmax())
+    order, gaps = [entering % half], correlations[entering] - correlations
+    # The chosen rows' correlations all fall at rate one, and each other's gap at `closing`.
+    closing, waiting = np.ones(len(rows)), np.ones(len(rows), dtype=bool)
+    root = np.empty((count, len(rows)))  # the chosen rows' part of the Gram matrix's Cholesky root
+    for size in range(count - 1):
+        waiting[order[-1] :: half] = False
+        column = rows @ rows[entering] - root[:size, entering] @ root[:size]
+        pivot = column[entering] + ridge
+        root[size] = column / pivot**0.5
+        closing -= closing[entering] / pivot * column
+        able = np.flatnonzero(waiting & (closing > 0))
+        steps = np.maximum(gaps[able], 0) / closing[able]
+        first = steps.argmin()
+        entering = int(able[first])
+        order.append(entering % half)
+        gaps -= steps[first] * closing
     return order
 
 
 def _as_target(panel: Panel, row: int, spans: np.ndarray, columns: np.ndarray) -> Floats:
     """Every series in the target's periods: faster ones aggregated, slower ones repeated."""
-    months = panel.first_month + columns
-    closing = columns + spans[:, None] - 1 - months % spans[:, None]
-    padded = np.pad(panel.matrix, ((0, 0), (0, 12)), constant_values=np.nan)
-    values = np.take_along_axis(padded, closing, axis=1)
-    weights = measurement.weights(panel.entries[row])
-    window = columns[:, None] - np.arange(len(weights))
-    faster = spans < spans[row]
-    held = padded[faster][:, np.maximum(window, -1)]
-    present = ~np.isnan(held) @ weights
-    # A period with a hole still counts if most of its weight is there.
-    enough = present * spans[faster, None] > weights.sum() / 2
-    values[faster] = np.nan_to_num(held) @ weights / np.where(enough, present, np.nan)
+    values, weights = np.empty((len(spans), len(columns))), measurement.weights(panel.entries[row])
+    for span in set(spans.tolist()):
+        rows = spans == span
+        padded = np.hstack([panel.matrix[rows], np.full((rows.sum(), 12), np.nan)])
+        if span >= spans[row]:
+            values[rows] = padded[:, columns + span - 1 - (panel.first_month + columns) % span]
+            continue
+        held = padded.T[np.maximum(columns - np.arange(len(weights))[:, None], -1)]
+        held = held.reshape(len(weights), -1)
+        present = weights @ ~np.isnan(held)
+        # A period with a hole still counts if most of its weight is there.
+        present[present * span <= weights.sum() / 2] = np.nan
+        values[rows] = (weights @ zero_filled(held) / present).reshape(len(columns), -1).T
     return values
 
 
 def _standardised(values: Floats) -> Floats:
-    centred = values - np.nanmean(values, axis=1, keepdims=True)
-    spread = np.nanstd(values, axis=1, keepdims=True)
-    varies = spread > 1e-10 * np.nanmax(np.abs(values), axis=1, keepdims=True)
-    return centred / np.where(varies, spread, np.inf)
+    moves, counts = centred(values), (~np.isnan(values)).sum(axis=1)
+    spread = np.sqrt((zero_filled(moves) ** 2).sum(axis=1) / counts)
+    varies = spread > 1e-10 * np.fmax.reduce(np.abs(values), axis=1)
+    return moves / np.where(varies, spread, np.inf)[:, None]
 
 
 def _unit_rows(values: Floats) -> Floats:
     """Missing periods become zeros, which discounts a short series by the root of its share."""
-    filled = np.nan_to_num(_standardised(values))
+    filled = zero_filled(_standardised(values))
     return filled / np.maximum(np.linalg.norm(filled, axis=1, keepdims=True), 1.0)

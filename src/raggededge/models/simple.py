@@ -3,9 +3,8 @@
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeAlias
-
-import numpy as np
 
 from raggededge.data.panel import Panel
 from raggededge.models import horizons
@@ -57,12 +56,8 @@ class SimpleFit(Fitted):
         return series == self.target
 
     def predict(self, panel: Panel, target: str, months: list[int]) -> Predictive:
-        first, last = horizons.covering([panel], months)
-        published = panel.aligned([target], first, last)[0, np.array(months) - first]
-        hidden = [month for month, value in zip(months, published, strict=True) if np.isnan(value)]
-        if not hidden:
-            return Predictive.equal(published, np.zeros(len(months)))
-        return self.forecast(panel.trimmed(), hidden).among(published)
+        forecast = partial(self.forecast, panel.trimmed())
+        return horizons.with_published(forecast, panel, target, months)
 
     def stored(self) -> Stored:
         settings = dict(self.settings)

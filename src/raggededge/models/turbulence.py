@@ -8,7 +8,7 @@ from raggededge.core.compiled import Floats
 from raggededge.data.panel import Panel
 from raggededge.models.indicator_levels import LEVEL_OF
 from raggededge.models.predictive import Predictive
-from raggededge.models.scaling import NORMAL_80TH, usual_size
+from raggededge.models.scaling import NORMAL_80TH, centred, recent_mean, usual_size, zero_filled
 
 HALF_LIFE_MONTHS = 2
 CALM = 1.15  # mean square of the moves, up to which nothing widens
@@ -48,20 +48,18 @@ def variance_ratio(panel: Panel) -> float:
     sizes = usual_size(moves.T)
     if 1 < len(moves) <= FEW_SERIES:
         sizes = np.sort(moves, axis=0)[counts[months] - 2, np.arange(len(months))] / NORMAL_80TH
-    weights = 0.5 ** ((months[-1] - months) / HALF_LIFE_MONTHS)
-    ratio = max(float(np.average(sizes**2, weights=weights)) / CALM, 1)
+    ratio = max(recent_mean(sizes**2, months[-1] - months, HALF_LIFE_MONTHS) / CALM, 1)
     return min(ratio * max(ratio / CRISIS, 1) ** STEEPNESS, WIDEST**2)
 
 
 def _surprises(values: Floats) -> Floats:
     """What an AR(1) leaves of each series, in units of its usual size."""
-    values = values[(~np.isnan(values)).sum(axis=1) > 2]
-    centred = values - np.nanmean(values, axis=1, keepdims=True)
-    limit = 4 * usual_size(centred)[:, None]
-    clipped = np.nan_to_num(np.clip(centred, -limit, limit))
+    values = centred(values[(~np.isnan(values)).sum(axis=1) > 2])
+    limit, filled = 4 * usual_size(values)[:, None], zero_filled(values)
+    clipped = np.minimum(np.maximum(filled, -limit), limit)
     past, present = clipped[:, :-1], clipped[:, 1:]
     persistence = np.clip((past * present).sum(axis=1) / ((past**2).sum(axis=1) + 1e-300), 0, 1)
-    surprises = centred[:, 1:] - persistence[:, None] * np.nan_to_num(centred[:, :-1])
+    surprises = values[:, 1:] - persistence[:, None] * filled[:, :-1]
     # A series that rarely moves, such as a policy rate, is gauged by the moves that it does make.
-    least = 0.5 * np.abs(np.nan_to_num(surprises)).mean(axis=1)
+    least = 0.5 * np.abs(zero_filled(surprises)).mean(axis=1)
     return surprises / np.maximum(usual_size(surprises), least)[:, None]

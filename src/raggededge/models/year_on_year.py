@@ -64,13 +64,13 @@ class YearOnYearFit(Fitted):
         modelled = self._inner_panel(panel)
         if target != self.target:
             return self.inner.predict(modelled, target, months)
-        first, last = horizons.covering([panel], months)
-        published = panel.aligned([target], first, last)[0, np.array(months) - first]
-        if not (hidden := np.array(months)[np.isnan(published)].tolist()):
-            return Predictive.equal(published, np.zeros(len(months)))
-        conversion = self._conversion(modelled, hidden)
-        joint = conversion.joint(partial(self.inner.predict, modelled, target))
-        return conversion.linearised(joint).among(published)
+
+        def forecast(hidden: list[int]) -> Predictive:
+            conversion = self._conversion(modelled, hidden)
+            joint = conversion.joint(partial(self.inner.predict, modelled, target))
+            return conversion.linearised(joint)
+
+        return horizons.with_published(forecast, panel, target, months)
 
     def explain(self, old: Panel, new: Panel, target: str, month: int) -> News:
         before, after = self._inner_panel(old), self._inner_panel(new)
@@ -92,10 +92,8 @@ class YearOnYearFit(Fitted):
         modelled = self._inner_panel(panel)
         if target != self.target:
             return self.inner.decompose(modelled, target, month)
-        conversion, parts = (
-            self._conversion(modelled, [month]),
-            by_series(panel, np.zeros(1 + len(panel.series))),
-        )
+        conversion = self._conversion(modelled, [month])
+        parts = by_series(panel, np.zeros(1 + len(panel.series)))
         if each := [self.inner.decompose(modelled, target, m) for m in conversion.hidden]:
             slopes = gradient(conversion, np.array([part.sum() for part in each]))[:, 0]
             parts = (pd.concat(each, axis=1).fillna(0) @ slopes).rename(parts.name)

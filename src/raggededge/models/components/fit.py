@@ -17,6 +17,7 @@ from raggededge.models.components.system import Equations, Posterior, Window
 from raggededge.models.news import Impact, News
 from raggededge.models.predictive import Predictive
 from raggededge.models.protocol import Fitted
+from raggededge.models.scaling import usual_size
 from raggededge.models.storage import Stored, grouped
 from raggededge.models.units import Conversion, Units
 
@@ -169,7 +170,6 @@ def _volatility(posterior: Posterior) -> float:
     seen = window.explained & ~np.isnan(posterior.values) & (window.equations.spans == 1)[:, None]
     if not len(months := np.flatnonzero(seen.any(axis=0))):
         return 1.0
-    errors = np.abs(window.errors(posterior.filled))
-    sizes = np.array([np.quantile(errors[seen[:, m], m], 0.8) / 1.2816 for m in months])
+    sizes = usual_size(np.where(seen, window.errors(posterior.filled), np.nan).T[months])
     weights = seen.sum(axis=0)[months] * 0.5 ** ((months[-1] - months) / VOLATILITY_MONTHS)
     return max(float(np.average(sizes**2, weights=weights)), 1.0)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,6 +34,11 @@ def filler_from(settings: Mapping[str, Any]) -> FactorModel:
     if filler.method not in ("two-step", "ml"):
         raise RaggedEdgeError("The months are filled by the method two-step or ml. Use one.")
     return filler
+
+
+@cache
+def usual_filler() -> FactorModel:
+    return filler_from({})
 
 
 def filler_settings(filler: FactorModel) -> dict[str, Any]:
@@ -92,8 +98,9 @@ class Regressors:
     def at(self, values: Floats, columns: np.ndarray) -> Floats:
         """(columns, regressors). Months before the panel count as average."""
         back = columns[:, None] - np.arange(self.windows.shape[1])
-        months = values[self.rows][:, np.maximum(back, 0)] * (back >= 0)
-        return np.einsum("rcb,rb->cr", months, self.windows)
+        months = values[self.rows].T[np.maximum(back, 0)]
+        months[back < 0] = 0.0
+        return np.einsum("cbr,rb->cr", months, self.windows)
 
     def cells(self, slopes: Floats, shape: tuple[int, ...], column: int) -> Floats:
         """The coefficient of every cell in one period's sum of slopes times regressors."""

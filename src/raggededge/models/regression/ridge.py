@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from raggededge.core.compiled import Floats
-from raggededge.models.scaling import usual_size
+from raggededge.models.scaling import median_and_spread, recent_mean, usual_size
 
 # Half-lives in years: of a period's weight in the slopes, in the intercept and in the variance.
 SLOPE_MEMORY, MEAN_MEMORY, VARIANCE_MEMORY = 15.0, 4.0, 3.0
@@ -36,32 +36,31 @@ def ridge(values: Floats, regressors: Floats, ages: Floats) -> Ridge:
     """
     recency, steadiness = 0.5 ** (ages / SLOPE_MEMORY), np.ones(len(values))
     likeness = _likeness(values, ages)
-    deciles = np.rint((len(values) - 1) * np.array([0.1, 0.9])).astype(int)
-    low, high = np.sort(regressors, axis=0)[deciles]
-    spread = np.maximum((high - low) / 2.563, 0.1 * regressors.std(axis=0) + 1e-12)
+    spread = np.maximum(median_and_spread(regressors.T)[1], 0.1 * regressors.std(axis=0) + 1e-12)
     relevance = np.ones(len(spread))
     for _ in range(ROUNDS):
         weights = recency * np.minimum(steadiness, likeness)
-        centre, mean = weights @ regressors / weights.sum(), weights @ values / weights.sum()
-        scale = np.sqrt(relevance) / spread
-        design = np.sqrt(weights)[:, None] * (regressors - centre) * scale
-        slopes, cov, spent = _shrunk(np.sqrt(weights) * (values - mean), design, recency.sum())
-        sizes = relevance * (slopes**2 + np.diag(cov))
-        relevance = sizes / (sizes.mean() + 1e-300)
-        slopes, cov = slopes * scale, cov * np.outer(scale, scale)
-        residuals = values - mean - (regressors - centre) @ slopes
+        shares, roots = weights / weights.sum(), np.sqrt(weights)
+        centre, mean, scale = shares @ regressors, shares @ values, np.sqrt(relevance) / spread
+        moves, changes = regressors - centre, values - mean
+        slopes, cov, spent = _shrunk(roots * changes, roots[:, None] * moves * scale, recency.sum())
+        sizes = relevance * (slopes**2 + cov.diagonal())
+        relevance = sizes / (sizes.sum() / len(sizes) + 1e-300)
+        slopes = slopes * scale
+        residuals = changes - moves @ slopes
         steadiness = 1 / np.maximum(1, np.abs(residuals) / (HUBER_LIMIT * usual_size(residuals)))
     local = local_mean(residuals, ages)
     variance = recent_variance(residuals - local, ages, spent)
     # Regressors chosen on a few periods fit them by chance, so the residuals prove little.
     variance = max(variance, (1 - len(values) / SHORT_SAMPLE) * float(values.var()))
+    cov = cov * np.outer(scale, scale)
     return Ridge(float(mean + local - centre @ slopes), slopes, variance, centre, cov)
 
 
 def local_mean(residuals: Floats, ages: Floats) -> float:
     """Trend growth changes. The indicators explain the cycle, so a slump is not taken for that."""
     limit = MEAN_LIMIT * usual_size(residuals)
-    return float(np.average(residuals.clip(-limit, limit), weights=0.5 ** (ages / MEAN_MEMORY)))
+    return recent_mean(residuals.clip(-limit, limit), ages, MEAN_MEMORY)
 
 
 def _likeness(values: Floats, ages: Floats) -> Floats:
@@ -79,7 +78,7 @@ def recent_variance(residuals: Floats, ages: Floats, spent: float) -> float:
     """With Akaike's allowance for the parameters that were `spent` on the residuals."""
     squares = np.minimum(np.abs(residuals), VARIANCE_LIMIT * usual_size(residuals)) ** 2
     count, spent = len(residuals), min(spent + 1, len(residuals) / 2)
-    recent = np.average(squares, weights=0.5 ** (ages / VARIANCE_MEMORY))
+    recent = recent_mean(squares, ages, VARIANCE_MEMORY)
     return float(ALLOWANCE * recent * (count + spent) / (count - spent))
 
 

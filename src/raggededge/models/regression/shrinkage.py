@@ -5,6 +5,7 @@ A factor model treats each series' own error as noise, yet production's own erro
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
@@ -41,7 +42,7 @@ class Shrinkage(Model):
 
     kind: ClassVar[str] = "shrinkage"
 
-    filler: FactorModel = field(default_factory=lambda: filling.filler_from({}))
+    filler: FactorModel = field(default_factory=filling.usual_filler)
     indicators: tuple[str, ...] = ()
     factor_share: Share = 0.0
 
@@ -112,16 +113,14 @@ class ShrinkageFit(Fitted):
     def panel(self) -> Panel:
         return self.factor_fit.panel
 
-    def covers(self, series: str) -> bool:
-        return series in self.panel.series
-
     def predict(self, panel: Panel, target: str, months: list[int]) -> Predictive:
-        first, last = horizons.covering([panel], months)
-        published = panel.aligned([target], first, last)[0, np.array(months) - first]
-        hidden = [month for month, value in zip(months, published, strict=True) if np.isnan(value)]
-        if target != self.target or not hidden:
+        if target != self.target:
             return self.factor_fit.predict(panel, target, months)
-        problem, row, count = self.factor_fit.problem, self.panel.row(target), len(hidden)
+        return horizons.with_published(partial(self._forecast, panel), panel, target, months)
+
+    def _forecast(self, panel: Panel, hidden: list[int]) -> Predictive:
+        first, last = horizons.covering([panel], hidden)
+        problem, row, count = self.factor_fit.problem, self.panel.row(self.target), len(hidden)
         values, columns = problem.standardised(panel, first, last), np.array(hidden) - first
         with one_blas_thread():
             law = self._law().adapted(problem, values)
@@ -141,7 +140,7 @@ class ShrinkageFit(Fitted):
         unit, used = problem.scaling.std[row], self.shares > 0
         laws = [Predictive.joint(levels + unit * m[None], unit**2 * cov[None]) for m in means[used]]
         both = Predictive.mix(laws, self.shares[used])
-        return (both.heavy_tailed(turbulence.TAIL_FREEDOM) if volatile else both).among(published)
+        return both.heavy_tailed(turbulence.TAIL_FREEDOM) if volatile else both
 
     def underlying(self, panel: Panel) -> tuple[Fitted, Panel]:
         return self.factor_fit, panel
