@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from raggededge.analysis.release_dates import checked_dates, next_date, read_dates
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.data import periods
 from raggededge.data.dataset import Dataset
 from raggededge.data.panel import Panel

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.data import periods
 from raggededge.data.catalog import Entry
 from raggededge.data.panel import Levels, Panel

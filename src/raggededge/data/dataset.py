@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from raggededge.core.compiled import Floats, Ints
+from raggededge.arrays import Floats, Ints
 from raggededge.data import periods
 from raggededge.data.assembly import assemble
 from raggededge.data.catalog import INPUT, Entry

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.data import periods
 from raggededge.data.catalog import Entry
 from raggededge.data.formula import Call, Formula, calls, inputs, parse

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from raggededge.core.compiled import Floats, Ints
+from raggededge.arrays import Floats, Ints
 from raggededge.data import periods
 from raggededge.data.catalog import Entry
 from raggededge.data.options import fault, option

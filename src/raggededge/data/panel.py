@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from raggededge.core.compiled import Floats, Ints
+from raggededge.arrays import Floats, Ints
 from raggededge.data import periods
 from raggededge.data.catalog import Entry
 from raggededge.data.frames import columns_of

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from raggededge.core.compiled import Floats, Ints
+from raggededge.arrays import Floats, Ints
 from raggededge.data import periods
 from raggededge.data.transforms import lagged
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from raggededge.core.compiled import Floats, Ints
+from raggededge.arrays import Floats, Ints
 from raggededge.data import periods
 from raggededge.data.catalog import Entry
 from raggededge.errors import RaggedEdgeError

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raggededge.core.compiled import Flags, Floats, Ints
+from raggededge.arrays import Flags, Floats, Ints
 from raggededge.data import periods
 from raggededge.data.catalog import Entry
 from raggededge.data.panel import Levels, Panel

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 
 
 def lagged(values: Floats, periods: int) -> Floats:

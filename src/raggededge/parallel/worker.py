@@ -7,7 +7,6 @@ from typing import Any
 
 import cloudpickle
 
-from raggededge.core.compiled import one_blas_thread
 from raggededge.errors import RaggedEdgeError
 
 Function = Callable[[Any], Any]
@@ -22,6 +21,8 @@ def busy() -> bool:
 
 
 def call(function: Function, task: Any) -> Any:
+    from raggededge.core.compiled import one_blas_thread  # loads numba
+
     token = _BUSY.set(True)
     try:
         with one_blas_thread():

@@ -9,7 +9,7 @@ from raggededge.data.catalog import Entry
 from raggededge.data.options import option
 from raggededge.errors import RaggedEdgeError
 from raggededge.pipeline import paths, vault
-from raggededge.pipeline.params import load_params
+from raggededge.pipeline.plain_params import PlainParams
 from raggededge.sources.archive import Archive
 from raggededge.sources.folder import CATALOG, read_catalog
 from raggededge.sources.providers import PROVIDERS
@@ -31,7 +31,7 @@ def opened(folder: Path) -> Iterator[Opened]:
     with ExitStack() as stack:
         if (folder / "params.yaml").is_file() and not (folder / ".archive").is_dir():
             stack.enter_context(chdir(folder))
-            catalog = read_catalog(load_params().data.folder / CATALOG)
+            catalog = read_catalog(PlainParams.load().data.folder / CATALOG)
             stack.enter_context(vault.guarded(paths.ARCHIVE, required=is_needed(catalog)))
             place, renew = paths.ARCHIVE, "dvc repro"
         else:

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from pydantic import AfterValidator, Field, StringConstraints
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.data import periods
 from raggededge.data.panel import Panel
 from raggededge.errors import RaggedEdgeError, unknown

@@ -1,74 +1,50 @@
-"""params.yaml, typed. A key that is not known is an error, never ignored."""
-
-# ruff: noqa: RUF012 (pydantic copies a default for each instance)
+"""params.yaml with the models, backtests and further targets that it describes."""
 
 from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any, Self
 
-from pydantic import Field
-
-from raggededge.analysis.backtest import Exercise
-from raggededge.data.panel import Panel
+from raggededge.analysis.exercise import Exercise
 from raggededge.errors import RaggedEdgeError, unknown, warn
 from raggededge.models import defaults
 from raggededge.models.benchmarks import BENCHMARKS
 from raggededge.models.custom.loading import local_file
 from raggededge.models.families import as_model
-from raggededge.models.horizons import open_months
 from raggededge.models.pool import NAME, Pool
 from raggededge.models.protocol import Model
-from raggededge.models.units import Conversion
 from raggededge.pipeline import paths
 from raggededge.pipeline.params_sections import (
     Backtest,
     Data,
     Evaluate,
     Headline,
-    Index,
-    Name,
-    Target,
-    Uncertainty,
 )
-from raggededge.pipeline.yaml_files import Section, read_yaml, typed
+from raggededge.pipeline.plain_params import FILE, PlainParams
+from raggededge.pipeline.yaml_files import read_yaml, typed
 
-FILE = Path("params.yaml")
 
-
-class Params(Section):
-    data: Data
-    models: dict[Name, dict[str, Any]] = Field(min_length=1)
-    pool: Headline
-    backtest: Backtest
-    evaluate: Evaluate = Evaluate()
-    index: Index = Index()
-    uncertainty: Uncertainty = Uncertainty()
-    targets: dict[Name, Target] = {}
-
-    _name: str = ""  # under `targets`, if these are a further target's params
+class Params(PlainParams):
+    @classmethod
+    def load(cls, path: Path = FILE) -> Self:
+        params = super().load(path)
+        every = params.every_target
+        for one in every:
+            _check_names(one)
+        series = [one.data.target for one in every]
+        if twice := [name for name in series if series.count(name) > 1]:
+            raise RaggedEdgeError(
+                f"params.yaml, targets: {twice[0]} is a target twice. Remove one."
+            )
+        return params
 
     @property
     def further(self) -> dict[str, "Params"]:
         return {name: self._of_further(name) for name in self.targets}
 
     @property
-    def is_main(self) -> bool:
-        return not self._name
-
-    @property
     def every_target(self) -> list["Params"]:
         return [self, *self.further.values()]
-
-    def place(self, path: Path) -> Path:
-        """Where this target keeps what the main target keeps at `path`."""
-        return paths.of_target(self._name, path) if self._name else path
-
-    def key(self, name: str) -> str:
-        """Where one of this target's settings stands, for a message."""
-        if self._name:
-            return f"params.yaml, targets.{self._name}.{name.removeprefix('data.')}"
-        return f"params.yaml, {name}"
 
     def model(self, name: str) -> Model:
         if name not in self.models:
@@ -105,21 +81,6 @@ class Params(Section):
         terms = test.start, test.end, data.start, test.release, test.origins, units
         return Exercise(data.target, *terms)
 
-    def check_target(self, panel: Panel) -> None:
-        """Before any long stage: the panel must have the target, and give it in these units."""
-        target, units, key = (
-            self.data.target,
-            self.data.units,
-            "target" if self.is_main else "series",
-        )
-        try:
-            months = open_months(panel, target)
-            key = "units"
-            if units:
-                Conversion.of(panel, target, months, units)
-        except RaggedEdgeError as error:
-            raise RaggedEdgeError(f"{self.key(f'data.{key}')}: {error}") from None
-
     def _of_further(self, name: str) -> "Params":
         target = self.targets[name]
         models = target.models or defaults.MEMBERS
@@ -136,6 +97,9 @@ class Params(Section):
         return params
 
 
+load_params = Params.load
+
+
 def default_params() -> Params:
     """For a dataset folder without a project. They come from the package, never from a file."""
     return Params(
@@ -145,17 +109,6 @@ def default_params() -> Params:
         backtest=Backtest(start="2000Q1", end="2040Q4"),
         evaluate=Evaluate(benchmarks=["mean", "ar1", "bridge"]),
     )
-
-
-def load_params(path: Path = FILE) -> Params:
-    params = typed(Params, read_yaml(path), "params.yaml")
-    every = params.every_target
-    for one in every:
-        _check_names(one)
-    series = [one.data.target for one in every]
-    if twice := [name for name in series if series.count(name) > 1]:
-        raise RaggedEdgeError(f"params.yaml, targets: {twice[0]} is a target twice. Remove one.")
-    return params
 
 
 def check_dates_are_quoted(path: Path = FILE) -> None:

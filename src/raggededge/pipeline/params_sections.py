@@ -7,11 +7,13 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from raggededge.models.units import Units
 from raggededge.pipeline.yaml_files import Period, Section
 
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]*$")]  # of a stage and its files
-SpeltUnits = Annotated[Units, BeforeValidator(lambda u: "annualised" if u == "annualized" else u)]
+SpeltUnits = Annotated[
+    Literal["qoq", "annualised", "yoy", "level"],  # Importing `Units` would load SciPy.
+    BeforeValidator(lambda units: "annualised" if units == "annualized" else units),
+]
 
 
 class Data(Section):

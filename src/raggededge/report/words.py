@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.data.catalog import Entry
 from raggededge.data.periods import MONTH_NAMES
 

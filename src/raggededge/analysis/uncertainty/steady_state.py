@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.errors import RaggedEdgeError
 
 

@@ -4,6 +4,10 @@ from typing import Annotated
 
 import typer
 
+from raggededge.errors import RaggedEdgeError, unknown
+
+LINK_STAGE = "package"  # does only what every stage does first
+
 
 def command(
     name: Annotated[str, typer.Argument(help="A stage of dvc.yaml.")],
@@ -12,22 +16,23 @@ def command(
     ] = None,
 ) -> None:
     """Run one pipeline stage. `dvc repro` calls this."""
-    from raggededge.errors import RaggedEdgeError, unknown
     from raggededge.pipeline import package_link, stages
-    from raggededge.pipeline.params import load_params
 
     known = [found.name.replace("_", "-") for found in pkgutil.iter_modules(stages.__path__)]
-    if name not in known:
-        raise unknown("stage", name, known)
-    run = import_module(f"{stages.__name__}.{name.replace('-', '_')}").run
+    if name not in (*known, LINK_STAGE):
+        raise unknown("stage", name, [*known, LINK_STAGE])
     package_link.refresh()
-    if "target" in run.__annotations__:
-        further = load_params().further
+    if name == LINK_STAGE:
+        return
+    run = import_module(f"{stages.__name__}.{name.replace('-', '_')}").run
+    takes = run.__annotations__
+    if "target" in takes:
+        further = takes["target"].load().further
         if model and model not in further:
             raise unknown("target", model, further)
         for target in [model] if model else further:
             run(further[target])
-    elif ("model" in run.__annotations__) != (model is not None):
+    elif ("model" in takes) != (model is not None):
         raise RaggedEdgeError(f"The stage {name} {'takes no' if model else 'needs a'} model name.")
     else:
-        run(load_params(), *([model] if model else []))
+        run(takes["params"].load(), *([model] if model else []))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, optimize
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.models.daily.equations import Equation
 from raggededge.models.daily.form import Form, Parameters
 

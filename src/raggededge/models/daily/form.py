@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import toeplitz
 
+from raggededge.arrays import Flags, Floats
 from raggededge.core import kalman
-from raggededge.core.compiled import Flags, Floats
 from raggededge.errors import RaggedEdgeError
 from raggededge.models.daily.equations import Equation
 from raggededge.models.daily.indicators import Indicator

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from raggededge.core.compiled import Flags, Floats, Ints
+from raggededge.arrays import Flags, Floats, Ints
 from raggededge.data import periods
 from raggededge.data.catalog import Entry
 from raggededge.data.history import Known

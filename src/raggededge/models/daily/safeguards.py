@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from raggededge.core.compiled import Flags, Floats
+from raggededge.arrays import Flags, Floats
 from raggededge.errors import RaggedEdgeWarning, listing
 from raggededge.models.daily.equations import Equation
 from raggededge.models.daily.estimation import Estimate, estimate, without_factor

@@ -9,12 +9,12 @@ from raggededge.data.validation import validate
 from raggededge.files import replacing, write_text
 from raggededge.pipeline import paths
 from raggededge.pipeline.catalog_rows import catalog_rows
-from raggededge.pipeline.params import Params
+from raggededge.pipeline.plain_params import PlainParams
 from raggededge.sources.folder import CATALOG, OPTION_COLUMNS, read_catalog
 from raggededge.tables import read_csv, write_csv
 
 
-def run(params: Params) -> None:
+def run(params: PlainParams) -> None:
     source = params.data.folder / CATALOG
     notes = read_csv(paths.INGESTED / "notes.csv", text=Finding._fields)
     data, findings = validate(

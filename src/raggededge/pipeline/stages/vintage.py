@@ -4,11 +4,11 @@ from raggededge.files import replacing, write_text
 from raggededge.models.storage import save_panel
 from raggededge.pipeline import dating, holding, paths
 from raggededge.pipeline.catalog_rows import catalog_rows
-from raggededge.pipeline.params import Params
+from raggededge.pipeline.plain_params import PlainParams
 from raggededge.sources.folder import CATALOG, load
 
 
-def run(params: Params) -> None:
+def run(params: PlainParams) -> None:
     data, section = load(paths.DATASET), params.data
     panel = dating.dated_panel(data, section.as_of, section.start)
     params.check_target(panel)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.data.periods import month_of
 from raggededge.sources.readers import cells
 from raggededge.sources.readers.cells import carried, find, like_number, text_of, word_of

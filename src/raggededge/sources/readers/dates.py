@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from raggededge.core.compiled import Ints
+from raggededge.arrays import Ints
 from raggededge.data.periods import Days, month_end, month_of
 from raggededge.errors import RaggedEdgeError, warn
 from raggededge.sources.readers.cells import Column, text_of

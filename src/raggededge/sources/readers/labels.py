@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from raggededge.core.compiled import Ints
+from raggededge.arrays import Ints
 from raggededge.data.periods import Days
 from raggededge.errors import listing, warn
 from raggededge.sources.readers import cells, limits

@@ -8,7 +8,7 @@ from itertools import takewhile
 import numpy as np
 import pandas as pd
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.errors import RaggedEdgeError, warn
 from raggededge.sources.readers import cells
 from raggededge.sources.readers.cells import Column, find, text_of, word_of

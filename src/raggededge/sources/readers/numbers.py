@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.errors import RaggedEdgeError, warn
 from raggededge.sources.readers.cells import text_of
 from raggededge.sources.readers.options import how_to_set

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from raggededge.core.compiled import Ints
+from raggededge.arrays import Ints
 from raggededge.data.periods import Days
 from raggededge.errors import RaggedEdgeError, warn
 from raggededge.sources.readers import cells

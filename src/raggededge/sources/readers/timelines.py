@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from raggededge.core.compiled import Ints
+from raggededge.arrays import Ints
 from raggededge.sources.readers import cells
 from raggededge.sources.readers.cells import heads_periods, like_number, text_of, word_of
 from raggededge.sources.readers.dates import recognise_all

@@ -7,7 +7,7 @@ from itertools import compress
 
 import numpy as np
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.errors import RaggedEdgeError
 from raggededge.sources.readers import limits
 from raggededge.sources.readers.columns import sort_columns
