@@ -16,13 +16,15 @@ plugins:
 
 nav:
   - Overview: index.md
-  - Getting started: [install.md, tutorial.md]
-  - Data: [files.md, catalog.md, sources.md, vintages.md, archive.md]
-  - Release day:
-      [record.md, news.md, calendar.md, units.md, judgement.md, targets.md, brief.md, report.md,
-       reviewing.md, scheduling.md]
-  - Models:
-      [headline.md, components.md, us.md, evaluation.md, methods.md, bayes.md, uncertainty.md,
+  - Start here: [install.md, tutorial.md, glossary.md]
+  - Get data in: [files.md, catalog.md, sources.md, vintages.md, us.md, euro-area.md]
+  - Publish on release day:
+      [brief.md, report.md, record.md, news.md, calendar.md, units.md, judgement.md, targets.md]
+  - Choose and test models:
+      [headline.md, models.md, evaluation.md, components.md, bayes.md, uncertainty.md,
        daily-index.md]
-  - Python: [python.md, from-statsmodels.md, reference.md]
-  - Reference: [configuration.md, formats.md, scaling.md, speed.md, architecture.md, replication.md]
+  - Run a project: [scheduling.md, archive.md, reviewing.md, scaling.md]
+  - Work in Python: [python.md, from-statsmodels.md]
+  - Look something up:
+      [commands.md, configuration.md, reference.md, layouts.md, warnings.md, formats.md, methods.md,
+       speed.md, replication.md, architecture.md]

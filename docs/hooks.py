@@ -6,7 +6,7 @@ from pathlib import Path
 from mkdocs.structure.files import File
 
 ROOT = Path(__file__).parents[1]
-LINKED = ("benchmarks/results", "reports/studies", "data/sample/README.md")
+LINKED = ("benchmarks/results", "reports/scores.csv", "reports/studies", "data/sample/README.md")
 
 
 def on_files(files, config):
