@@ -145,12 +145,22 @@ stages:
       - data/derived/index.csv
       - data/derived/index-vintages.csv
 
+  bootstrap:
+    cmd: raggededge stage bootstrap
+    params: [uncertainty, pool.members]
+    deps:
+      - data/derived/fits
+      - src/raggededge
+    outs:
+      - data/derived/bootstrap.npz
+
   uncertainty:
     cmd: raggededge stage uncertainty
     params: [uncertainty, data.target, pool.members]
     deps:
       - data/derived/panel.npz
       - data/derived/fits
+      - data/derived/bootstrap.npz
       - src/raggededge
     outs:
       - reports/uncertainty: {cache: false}

@@ -79,7 +79,7 @@ def test_a_flows_trend_is_the_sum_of_the_daily_trend():
         (np.arange(a, b + 1) - seen.starts[0]) / YEAR
         for a, b in zip(seen.starts, seen.ends, strict=True)
     ]
-    assert_allclose(trend_terms(seen, 3), [[(own**k).sum() for k in range(4)] for own in years])
+    assert_allclose(trend_terms(seen, 3), [[(days**k).sum() for k in range(4)] for days in years])
 
 
 def test_it_recovers_the_factor_and_forecasts_it_back_to_zero():
@@ -97,7 +97,7 @@ def test_nothing_published_later_reaches_the_index():
     rows = data.observations.copy()
     rows.loc[rows["period"] >= "2003", "value"] *= -5
     ours, other = (
-        DailyModel().fit(own, "2002-12-31") for own in (data, Dataset(data.catalog, rows))
+        DailyModel().fit(version, "2002-12-31") for version in (data, Dataset(data.catalog, rows))
     )
     assert ours.index().equals(other.index())
 

@@ -48,7 +48,7 @@ def test_a_clone_pulls_the_same_report_and_computes_it_again_from_scratch(projec
 
 def test_changing_one_model_reruns_only_what_depends_on_it(project, run):
     change_params(project, models=SMALL["models"] | {"two": {"factors": 1, "method": "two-step"}})
-    downstream = {"uncertainty", "nowcast", "evaluate", "news", "report"}
+    downstream = {"bootstrap", "uncertainty", "nowcast", "evaluate", "news", "report"}
     assert (
         stages_run(run("dvc", "repro", cwd=project))
         == {"estimate@two", "backtest@two"} | downstream

@@ -24,6 +24,7 @@ MAIN = [
     "evaluate",
     "news",
     "index",
+    "bootstrap",
     "uncertainty",
 ]
 ONE = {"one": MODELS["one"]}

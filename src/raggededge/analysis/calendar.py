@@ -1,12 +1,12 @@
 """The coming releases: when, what is expected, and how far a surprise would move the nowcast."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from raggededge.analysis.recent import recent_part
 from raggededge.analysis.release_dates import checked_dates, next_date, read_dates
 from raggededge.arrays import Floats
 from raggededge.data import periods
@@ -15,8 +15,6 @@ from raggededge.data.panel import Panel
 from raggededge.errors import RaggedEdgeError, listing, warn
 from raggededge.models import horizons
 from raggededge.models.benchmarks.univariate import Autoregression
-from raggededge.models.factor.fit import Fit
-from raggededge.models.factor.gaussian import Gaussian
 from raggededge.models.fitted import Fitted
 from raggededge.models.pool import PoolFit, attempt, shares
 from raggededge.models.scenarios import assuming
@@ -26,7 +24,6 @@ COLUMNS = [
     "date", "series", "name", "group", "period", "basis", "overdue", "expected", "surprise", "move",
 ]  # fmt: skip
 FALLBACK = Autoregression(lags=6, criterion="bic")  # for a series that no member predicts
-MEMORY_MONTHS = 60
 
 
 def calendar(
@@ -87,7 +84,7 @@ class _Figure(NamedTuple):
         fits, weights = (
             (fit.fits, fit.weights) if isinstance(fit, PoolFit) else ({"": fit}, {"": 1})
         )
-        panels = {name: _recent(member, member.conform(panel)) for name, member in fits.items()}
+        panels = {name: recent_part(member, member.conform(panel)) for name, member in fits.items()}
         means = attempt(
             {name: name for name in fits if months},
             lambda name: fits[name].predict(panels[name], target, months).mean,
@@ -106,16 +103,6 @@ class _Figure(NamedTuple):
                 today = fit.predict(later, self.target, self.months).mean
             means += weight * today
         return float((means if self.conversion is None else self.conversion(means))[0])
-
-
-def _recent(fit: Fitted, panel: Panel) -> Panel:
-    """A factor model's mean forgets the distant past, in which it would seek outliers each time."""
-    inner = fit.underlying(panel)[0]
-    if not isinstance(inner, Fit) or not isinstance(inner.estimate.components[0], Gaussian):
-        return panel
-    ends = min(horizons.open_months(panel, name)[0] for name in panel.series)
-    cut = max(ends - MEMORY_MONTHS - panel.first_month, 0)
-    return replace(panel, matrix=panel.matrix[:, cut:], first_month=panel.first_month + cut)
 
 
 def _dates(given: str | Path | pd.DataFrame | None, data: Dataset) -> pd.DataFrame | None:

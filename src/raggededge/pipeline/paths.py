@@ -19,6 +19,7 @@ ESTIMATION = DERIVED / "estimation"  # the dataset and panel as of `data.estimat
 HELD = DERIVED / "held"  # the data that the estimates are held at
 PACKAGE = DERIVED / "package"  # a link to the installed package
 UNFINISHED = DERIVED / "unfinished"
+BOOTSTRAP = DERIVED / "bootstrap.npz"
 INDEX = DERIVED / "index.csv"
 INDEX_VINTAGES = DERIVED / "index-vintages.csv"
 BENCHMARKS = DERIVED / "benchmarks.csv"
@@ -34,6 +35,10 @@ WEIGHTS = REPORTS / "pool-weights.csv"
 DRAFT = REPORTS / "news" / "draft.json"  # what `publish` checks the results against
 SCORES = REPORTS / "scores.csv"
 CONFIDENCE_SET = REPORTS / "confidence-set.csv"
+UNCERTAINTY = tuple(
+    REPORTS / "uncertainty" / f"{name}.csv"
+    for name in ("factor-bands", "nowcast-bands", "series-ranking")
+)
 REPORT = REPORTS / "report.html"
 BRIEF = REPORTS / "brief.html"
 SUMMARY = REPORTS / "summary.md"
@@ -60,10 +65,6 @@ def metrics(name: str) -> Path:
 
 def news(name: str) -> Path:
     return REPORTS / "news" / f"{name}.csv"
-
-
-def uncertainty(name: str) -> Path:
-    return REPORTS / "uncertainty" / f"{name}.csv"
 
 
 def plot(name: str) -> Path:

@@ -23,11 +23,7 @@ OF_EACH_TARGET = (
     paths.plot("cumulative-errors"),
     *map(paths.news, NEWS),
 )
-OF_THE_MAIN_TARGET = (
-    paths.INDEX,
-    paths.INDEX_VINTAGES,
-    *map(paths.uncertainty, ("factor-bands", "nowcast-bands", "series-ranking")),
-)
+OF_THE_MAIN_TARGET = paths.INDEX, paths.INDEX_VINTAGES, *paths.UNCERTAINTY
 
 
 def gather(params: Params) -> Inputs:

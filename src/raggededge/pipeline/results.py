@@ -80,7 +80,7 @@ def stamps(params: Params) -> dict[str, str]:
     """What a reviewer compares to know that two runs had the same inputs."""
     files = sorted(paths.DATASET.glob("[!.]*"))
     settings = hashlib.sha256(params.model_dump_json().encode()).hexdigest()[:12]
-    return {"data_hash": _digest(file.read_bytes() for file in files), "params_hash": settings}
+    return {"data_hash": digest(file.read_bytes() for file in files), "params_hash": settings}
 
 
 def behind_headline(params: Params) -> list[Path]:
@@ -94,9 +94,9 @@ def fingerprint(params: Params) -> str:
     if adjustments := judgement.read(params).adjustments:
         standing = judgement.standing(adjustments, load_panel(paths.PANEL), params.data.target)
         settings += "".join(one.model_dump_json() for one in standing.values())
-    return _digest([settings.encode(), *(file.read_bytes() for file in behind_headline(params))])
+    return digest([settings.encode(), *(file.read_bytes() for file in behind_headline(params))])
 
 
-def _digest(contents: Iterable[bytes]) -> str:
+def digest(contents: Iterable[bytes]) -> str:
     hashes = (hashlib.sha256(content).digest() for content in contents)
     return hashlib.sha256(b"".join(hashes)).hexdigest()[:12]

@@ -12,17 +12,15 @@ from typing import Annotated, NamedTuple
 import numpy as np
 import pandas as pd
 
-from raggededge.core.compiled import Floats, one_blas_thread
+from raggededge.analysis.uncertainty.bands import estimate_of, factor_bands, nowcast_bands, smoothed
+from raggededge.arrays import Floats
 from raggededge.core.simulate import simulate
-from raggededge.core.smoother import Smoothed
-from raggededge.data import periods
 from raggededge.data.panel import Panel
 from raggededge.errors import RaggedEdgeError
 from raggededge.models.factor.dfm import DFM
 from raggededge.models.factor.fit import Fit
-from raggededge.models.factor.gaussian import Gaussian, smooth
-from raggededge.models.horizons import open_months
-from raggededge.models.predictive import QUANTILES, Predictive
+from raggededge.models.factor.gaussian import Gaussian
+from raggededge.models.storage import Arrays
 from raggededge.parallel import run_tasks
 from raggededge.settings import checked, whole
 
@@ -43,6 +41,15 @@ def bootstrap(
     panel: Panel | None = None,
 ) -> Bands:
     """The nowcasts are those of `panel`, by default the fitted one."""
+    if target is not None:
+        fit.panel.row(target)  # An unknown one is refused before the long work.
+    done = replicate(fit, replications, seed)
+    nowcast = pd.DataFrame() if target is None else nowcast_bands(fit, done, target, panel)
+    return Bands(factor_bands(fit, done), nowcast)
+
+
+def replicate(fit: Fit, replications: int, seed: int) -> Arrays:
+    """The estimates on the drawn panels. They depend on the fit alone, not on later data."""
     checked("replications", replications, Annotated[int, whole(2)])
     if not isinstance(fit.estimate.components[0], Gaussian):
         raise RaggedEdgeError(
@@ -52,41 +59,12 @@ def bootstrap(
         raise RaggedEdgeError(
             "The bootstrap does not support expectations. Leave those series out."
         )
-    panel, base = fit.conform(panel), _smoothed(fit, fit.panel)
-    months = open_months(panel, target) if target else []
-    run = partial(_replicate, fit, base.means, panel, target, months, seed)
+    run = partial(_estimate_on_draw, fit, smoothed(fit, fit.panel).means, seed)
     done = run_tasks(run, range(replications), label="Bootstrap")
-    paths, nowcasts = (np.array(part) for part in zip(*done, strict=True))
-
-    variances = np.diagonal(base.covariances, axis1=1, axis2=2)
-    total = variances + ((paths - base.means) ** 2).mean(axis=0)
-    labels = fit.factors.index.astype(str), fit.factors.columns
-    cells = pd.MultiIndex.from_product(labels, names=["period", "factor"])
-    columns = {"mean": base.means, "std": np.sqrt(variances), "total_std": np.sqrt(total)}
-    factors = pd.DataFrame(
-        {name: table.ravel() for name, table in columns.items()}, cells
-    ).reset_index()
-    if target is None:
-        return Bands(factors, pd.DataFrame())
-    law = fit.predictive(target, months, panel)
-    scatter = ((nowcasts - law.mean) ** 2).mean(axis=0)
-    wider = Predictive(law.means, np.sqrt(law.stds**2 + scatter), law.shares)
-    frequency = fit.panel.entries[fit.panel.row(target)].panel_frequency
-    table = {"period": [periods.label(month, frequency) for month in months], "mean": law.mean}
-    table |= {"std": law.std, "total_std": wider.std}
-    table |= dict(zip(QUANTILES, wider.summary().T[2:], strict=True))
-    return Bands(factors, pd.DataFrame(table))
+    return {name: np.array([arrays[name] for arrays in done]) for name in done[0]}
 
 
-def _replicate(
-    fit: Fit,
-    reference: Floats,
-    asked: Panel,
-    target: str | None,
-    months: list[int],
-    seed: int,
-    number: int,
-) -> tuple[Floats, Floats]:
+def _estimate_on_draw(fit: Fit, reference: Floats, seed: int, number: int) -> Arrays:
     problem, real = fit.problem, fit.panel.matrix
     rng = np.random.default_rng([seed, number])
     drawn = simulate(fit.estimate.system, problem.weights, real.shape[1], rng)[0]
@@ -95,13 +73,5 @@ def _replicate(
     options = {k: v for k, v in asdict(fit.options).items() if k != "standard_errors"}
     model = DFM(**problem.model.settings())
     refit = model.fit(panel, fit.method, start=fit if fit.iterations else None, **options)
-    path = _smoothed(refit, fit.panel).means
-    nowcast = refit.predictive(target, months, asked).mean if target else np.empty(0)
-    return path @ problem.free.alignment(path, reference), nowcast
-
-
-def _smoothed(fit: Fit, panel: Panel) -> Smoothed:
-    problem = fit.problem
-    with one_blas_thread():
-        smoother = problem.smoother(problem.scaling.apply(panel.matrix))
-        return smooth(problem, smoother, problem.free.normalised(fit.estimate.system))
+    path = smoothed(refit, fit.panel).means
+    return estimate_of(refit, path @ problem.free.alignment(path, reference))

@@ -95,9 +95,9 @@ def true_mse(truth: StaticModel, estimate: StaticModel) -> TrueMSE:
     transition, shocks, design, noise = truth.state_space()
     if np.abs(np.linalg.eigvals(transition)).max() >= 1:
         raise RaggedEdgeError("The true MSE has no limit unless the true model is stationary.")
-    believed, _, own_design, _ = estimate.state_space()
+    believed, _, believed_design, _ = estimate.state_space()
     gain, count = estimate.filter()[1], len(truth.transition)
-    update = np.hstack([gain @ design, np.eye(len(believed)) - gain @ own_design])
+    update = np.hstack([gain @ design, np.eye(len(believed)) - gain @ believed_design])
     keep = np.eye(len(transition), update.shape[1])
     blur = gain @ noise @ gain.T
     joint = linalg.solve_discrete_lyapunov(

@@ -52,7 +52,7 @@ def exogenous_names(entry: Entry) -> list[str]:
     return entry.extra.get("regressors", "").split()
 
 
-def equation(
+def equation_of(
     indicator: Indicator, trusted: Flags, exogenous: Mapping[str, Indicator], joint_trend: bool
 ) -> Equation:
     """An observation whose own lags or regressors are missing is left out."""

@@ -25,14 +25,14 @@ class Estimate(NamedTuple):
 
 
 def estimate(equations: Sequence[Equation], lags: int) -> Estimate:
-    """The better of two climbs, since the likelihood often has several peaks.
+    """The better of two starts, since the likelihood often has several peaks.
 
     The paper's first step takes the daily and stock series. The other takes the monthly and
     slower ones, which is where an index of business conditions has most of its support.
     """
-    stocks = [own for own in equations if own.indicator.aggregation == "stock"]
-    slow = [own for own in equations if own.indicator.entry.frequency not in "DW"]
-    seeds = {tuple(own.name for own in group): group for group in (stocks, slow) if group}
+    stocks = [equation for equation in equations if equation.indicator.aggregation == "stock"]
+    slow = [equation for equation in equations if equation.indicator.entry.frequency not in "DW"]
+    seeds = {tuple(equation.name for equation in group): group for group in (stocks, slow) if group}
     form = Form(equations, lags)
     starts = [two_step(form, group) for group in seeds.values() or [equations]]
     return max((maximise(form, start) for start in starts), key=lambda found: found.loglik)
@@ -43,7 +43,7 @@ def two_step(form: Form, seeds: Sequence[Equation]) -> Parameters:
     partials = np.r_[START_PERSISTENCE, np.zeros(form.lags - 1)]
     small = Form(seeds, form.lags, form.first + form.days - 1)
     # The longest of the slowest series stands in for the factor, to give the loadings a sign.
-    anchor = max(seeds, key=lambda own: (not own.indicator.daily, np.ptp(own.indicator.ends)))
+    anchor = max(seeds, key=lambda seed: (not seed.indicator.daily, np.ptp(seed.indicator.ends)))
     alone = Form([anchor], form.lags, form.first + form.days - 1)
     guess = _regressions([anchor], partials, None)
     guess = _regressions(seeds, partials, _smoothed(alone, guess, form))
@@ -51,9 +51,9 @@ def two_step(form: Form, seeds: Sequence[Equation]) -> Parameters:
         return guess
     first = maximise(small, guess, tolerance=1e-2).params
     start = _regressions(form.equations, first.partials, _smoothed(small, first, form))
-    coefficients, names = list(start.coefficients), [own.name for own in form.equations]
-    for k, own in enumerate(seeds):
-        i = names.index(own.name)
+    coefficients, names = list(start.coefficients), [equation.name for equation in form.equations]
+    for k, seed in enumerate(seeds):
+        i = names.index(seed.name)
         start.loadings[i], start.variances[i] = first.loadings[k], first.variances[k]
         start.error_ar[i], coefficients[i] = first.error_ar[k], first.coefficients[k]
     return replace(start, coefficients=tuple(coefficients))
@@ -101,19 +101,19 @@ def _regressions(
     """Least squares on the factor; with none, it is given half of each series' variance."""
     loadings, variances, error_ar = np.zeros((3, len(equations)))
     coefficients = []
-    for i, own in enumerate(equations):
-        seen, common = own.indicator, np.zeros(len(own.trusted))
-        errors, share = own.regress(seen.values)[1], 0.5
+    for i, equation in enumerate(equations):
+        seen, common = equation.indicator, np.zeros(len(equation.trusted))
+        errors, share = equation.regress(seen.values)[1], 0.5
         if factor is None:
             loadings[i] = np.sqrt(np.mean(errors**2) / 2) / np.mean(seen.weights * seen.lengths)
         else:
             stops, totals = seen.ends - factor[0] + 1, factor[1]
             common = seen.weights * (totals[stops] - totals[stops - seen.lengths])
-            new = own.regress(common)[1]
-            # The ridge tames a factor that is near zero over this series' years.
+            new = equation.regress(common)[1]
+            # The ridge limits the loading on a factor that is near zero over this series' years.
             ridge = 0.01 * np.sum((seen.weights * seen.lengths) ** 2)
             loadings[i], share = new @ errors / (new @ new + ridge), 1.0
-        fitted, errors = own.regress(seen.values - loadings[i] * common)
+        fitted, errors = equation.regress(seen.values - loadings[i] * common)
         coefficients.append(fitted)
         if seen.daily:
             error_ar[i] = errors[1:] @ errors[:-1] / (errors @ errors)
@@ -131,7 +131,7 @@ class _Coordinates:
         parts += [np.arctanh(start.error_ar[daily]), *start.coefficients]
         self.centre = np.concatenate(parts)
         self.splits = np.cumsum([len(part) for part in parts])[:-1]
-        seen = [own.indicator for own in form.equations]
+        seen = [equation.indicator for equation in form.equations]
         spread = np.sqrt(start.variances * [np.mean(s.weights**2 * s.lengths) for s in seen])
         reach = np.array([np.mean(s.weights * s.lengths) for s in seen])
         damping = np.sqrt(1 - start.error_ar**2 * start.partials[0] ** 2)
@@ -144,7 +144,10 @@ class _Coordinates:
         ]
         steps[0][1:] = steps[0][0]
         scales = 2 * spread / np.maximum(1 - start.error_ar, 1 / form.counts)
-        blocks = [own.whitener * scale for own, scale in zip(form.equations, scales, strict=True)]
+        blocks = [
+            equation.whitener * scale
+            for equation, scale in zip(form.equations, scales, strict=True)
+        ]
         self.basis = linalg.block_diag(np.diag(np.concatenate(steps)), *blocks)
 
         alone, edge = without_factor(form.equations, 1).variances, np.arctanh(MOST_CORRELATION)

@@ -47,7 +47,9 @@ class DailyFit:
     @property
     def last_day(self) -> np.datetime64:
         """Of the data."""
-        return np.datetime64(max(int(own.indicator.ends[-1]) for own in self.equations), "D")
+        return np.datetime64(
+            max(int(equation.indicator.ends[-1]) for equation in self.equations), "D"
+        )
 
     def table(self, until: object = None) -> pd.DataFrame:
         """The index as the command and the stage write it."""
@@ -59,20 +61,20 @@ class DailyFit:
         params = self.params
         ar = autoregression(params.partials)[0]
         rows = [("", f"lag {k}", value) for k, value in enumerate(ar, 1)]
-        for i, own in enumerate(self.equations):
+        for i, equation in enumerate(self.equations):
             terms = {"loading": params.loadings[i], "error variance": params.variances[i]}
-            if own.indicator.daily:
+            if equation.indicator.daily:
                 terms["error lag 1"] = params.error_ar[i]
-            terms |= zip(own.terms, params.coefficients[i], strict=True)
-            rows += [(own.name, *item) for item in terms.items()]
+            terms |= zip(equation.terms, params.coefficients[i], strict=True)
+            rows += [(equation.name, *item) for item in terms.items()]
         return pd.DataFrame(rows, columns=["series", "term", "value"])
 
     @property
     def set_aside(self) -> pd.DataFrame:
         """The values in the index that estimation did not use: series and period's last day."""
         rows = [
-            (own.name, day)
-            for own in self.equations
-            for day in own.indicator.ends[~own.trusted].astype("datetime64[D]")
+            (equation.name, day)
+            for equation in self.equations
+            for day in equation.indicator.ends[~equation.trusted].astype("datetime64[D]")
         ]
         return pd.DataFrame(rows, columns=["series", "date"])

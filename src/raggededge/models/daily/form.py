@@ -6,15 +6,16 @@ that the paper builds from up to 92 lags of the factor.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from scipy.linalg import toeplitz
 
-from raggededge.arrays import Flags, Floats
+from raggededge.arrays import Flags, Floats, Ints
 from raggededge.core import kalman
 from raggededge.errors import RaggedEdgeError
 from raggededge.models.daily.equations import Equation
 from raggededge.models.daily.indicators import Indicator
+from raggededge.models.daily.strides import Strides
 
 MOST_STATES = 30
 MOST_DAYS = 75_000
@@ -31,7 +32,7 @@ class Parameters:
     coefficients: tuple[Floats, ...]  # on each equation's regressors
 
     def of_series(self, chosen: Sequence[int]) -> "Parameters":
-        arrays = (own[list(chosen)] for own in (self.loadings, self.variances, self.error_ar))
+        arrays = (array[list(chosen)] for array in (self.loadings, self.variances, self.error_ar))
         loadings, variances, error_ar = arrays
         coefficients = tuple(self.coefficients[i] for i in chosen)
         return Parameters(self.partials, loadings, variances, error_ar, coefficients)
@@ -52,11 +53,11 @@ class Form:
 
     def __init__(self, equations: Sequence[Equation], lags: int, last: int | None = None) -> None:
         self.equations, self.lags = equations, lags
-        indicators = [own.indicator for own in equations]
-        self.first = min(int(own.starts[0]) for own in indicators)
-        self.days = max(int(own.ends[-1]) for own in indicators) - self.first + 1
+        indicators = [equation.indicator for equation in equations]
+        self.first = min(int(series.starts[0]) for series in indicators)
+        self.days = max(int(series.ends[-1]) for series in indicators) - self.first + 1
         self.days = max(self.days, 0 if last is None else last - self.first + 1)
-        self.daily = np.array([own.daily for own in indicators])
+        self.daily = np.array([series.daily for series in indicators])
         _within("days", self.days, MOST_DAYS, "Choose a later start or an earlier end.")
         restarts, columns = self._running_sums(indicators)
         self.sums = lags + np.arange(len(restarts))
@@ -71,13 +72,13 @@ class Form:
         self.carry[:, self.sums, self.sums] = (codes[:, None] & bits) == 0
         self.carry[:, np.arange(1, lags), np.arange(lags - 1)] = 1.0
 
-        ends = np.concatenate([own.ends for own in indicators])
+        ends = np.concatenate([series.ends for series in indicators])
         self.order = np.argsort(ends, kind="stable")
         self.steps = ends[self.order] - self.first
-        self.counts = np.array([len(own.ends) for own in indicators])
+        self.counts = np.array([len(series.ends) for series in indicators])
         self.owner = np.repeat(np.arange(len(indicators)), self.counts)[self.order]
-        self.weights = np.concatenate([own.weights for own in indicators])[self.order]
-        lengths = np.concatenate([own.lengths for own in indicators])[self.order]
+        self.weights = np.concatenate([series.weights for series in indicators])[self.order]
+        lengths = np.concatenate([series.lengths for series in indicators])[self.order]
         self.noise_scale = self.weights**2 * lengths * ~self.daily[self.owner]
         self.cells = np.arange(len(ends)) * self.size + np.array(columns)[self.owner]
         self.error_loadings = np.zeros((len(ends), self.size))
@@ -85,20 +86,18 @@ class Form:
             self.error_loadings[self.owner == series, state] = 1.0
 
     def loglik(self, params: Parameters) -> float:
-        return kalman.loglik(self._space(params), self._observations(params))
+        space = self._strides.space(self._space(params))[0]
+        return kalman.loglik(space, self._observations(params, self._strides.steps))
 
     def filter(self, params: Parameters) -> kalman.Filtered:
-        return kalman.run_filter(self._space(params), self._observations(params))
+        return kalman.run_filter(self._space(params), self._observations(params, self.steps))
 
     def score(self, params: Parameters) -> tuple[float, Parameters]:
         """The log-likelihood and its slope in each parameter."""
-        filtered, errors, daily = self.filter(params), self.errors, self.daily
-        free = np.zeros((self.size, self.size), dtype=bool)
-        free[self.fed, : self.lags] = free[errors, errors] = True
-        slopes = filtered.slopes(free)
-        by_matrices = np.array(
-            [slopes.start_cov, slopes.transitions.sum(axis=0), slopes.shock_covs.sum(axis=0)]
-        )
+        space, chain = self._strides.space(self._space(params))
+        filtered = kalman.run_filter(space, self._observations(params, self._strides.steps))
+        slopes, errors, daily = filtered.slopes(self._free), self.errors, self.daily
+        by_matrices = np.array([slopes.start_cov, *chain(slopes.transitions, slopes.shock_covs)])
         # The matrices are polynomials in the partials, so a complex step is exact.
         moved = params.partials + 1e-30j * np.eye(self.lags)
         by_partials = [(by_matrices * self._factor_matrices(row).imag).sum() for row in moved]
@@ -113,10 +112,22 @@ class Form:
         by_values = np.empty(len(self.order))
         by_values[self.order] = slopes.values
         parts = zip(self.equations, np.split(by_values, self.counts.cumsum()[:-1]), strict=True)
-        by_coefficients = tuple(-part @ own.regressors for own, part in parts)
+        by_coefficients = tuple(-part @ equation.regressors for equation, part in parts)
         return filtered.loglik, Parameters(
             1e30 * np.array(by_partials), by_loadings, by_variances, by_ar, by_coefficients
         )
+
+    @cached_property
+    def _strides(self) -> Strides:
+        return Strides(self.kinds, self.steps)
+
+    @cached_property
+    def _free(self) -> Flags:
+        """The entries of a stride's transition that some parameters make other than zero."""
+        pattern = self.carry.copy()
+        pattern[:, self.fed, : self.lags] = pattern[:, self.errors, self.errors] = 1.0
+        space = kalman.StateSpace(pattern[0], pattern, 0 * pattern, self.kinds)
+        return np.asarray(self._strides.space(space)[0].transitions.any(axis=0))
 
     def _factor_matrices(self, partials: np.ndarray) -> np.ndarray:
         """The factor's share of the start covariance, the transition and the shock covariance."""
@@ -124,7 +135,8 @@ class Form:
         start, transition, shock = matrices = np.zeros((3, self.size, self.size), partials.dtype)
         copies = np.eye(self.size, self.lags)
         copies[self.sums, 0] = 1.0
-        start[:] = copies @ toeplitz(correlations, correlations) @ copies.T
+        apart = np.abs(np.arange(self.lags)[:, None] - np.arange(self.lags))
+        start[:] = copies @ correlations[apart] @ copies.T
         transition[self.fed, : self.lags] = ar
         shock[self.fed[:, None], self.fed] = variance
         return matrices
@@ -136,13 +148,15 @@ class Form:
         shocks = np.tile(shock, (len(self.carry), 1, 1))
         return kalman.StateSpace(start, self.carry + transition, shocks, self.kinds)
 
-    def _observations(self, params: Parameters) -> kalman.Observations:
+    def _observations(self, params: Parameters, steps: Ints) -> kalman.Observations:
         pairs = zip(self.equations, params.coefficients, strict=True)
-        values = np.concatenate([own.indicator.values - own.regressors @ c for own, c in pairs])
+        values = np.concatenate(
+            [equation.indicator.values - equation.regressors @ c for equation, c in pairs]
+        )
         loadings = self.error_loadings.copy()
         loadings.ravel()[self.cells] = params.loadings[self.owner] * self.weights
         noise = params.variances[self.owner] * self.noise_scale
-        return kalman.Observations(self.steps, values[self.order], loadings, noise)
+        return kalman.Observations(steps, values[self.order], loadings, noise)
 
     def _running_sums(self, indicators: Sequence[Indicator]) -> tuple[Flags, list[int]]:
         """The days on which each sum restarts, and the state that each series loads on.
@@ -151,12 +165,12 @@ class Form:
         """
         restarts, inside = np.zeros((2, 0, self.days), dtype=bool)
         columns = []
-        for own in indicators:
-            if own.aggregation == "stock":
+        for series in indicators:
+            if series.aggregation == "stock":
                 columns.append(0)
                 continue
             starts, ends = np.zeros((2, self.days), dtype=bool)
-            starts[own.starts - self.first] = ends[own.ends - self.first] = True
+            starts[series.starts - self.first] = ends[series.ends - self.first] = True
             within = (starts.cumsum() - ends.cumsum() + ends > 0) & ~starts
             clashes = np.r_[((restarts & within) | (inside & starts)).any(axis=1), False]
             if (shared := int(np.argmin(clashes))) == len(restarts):

@@ -12,7 +12,7 @@ from raggededge.data import periods
 from raggededge.data.dataset import Dataset
 from raggededge.errors import RaggedEdgeError, RaggedEdgeWarning, listing, unknown
 from raggededge.models.daily import safeguards
-from raggededge.models.daily.equations import Equation, equation, exogenous_names
+from raggededge.models.daily.equations import Equation, equation_of, exogenous_names
 from raggededge.models.daily.estimation import estimate
 from raggededge.models.daily.fit import DailyFit
 from raggededge.models.daily.indicators import Indicator
@@ -68,12 +68,13 @@ class DailyModel(Settings):
                 raise RaggedEdgeError(f"series.csv: {name!r} is its own regressor. Use own_lags.")
         needed = {other for name in names for other in exogenous_names(data.catalog[name])}
         exogenous = {name: indicator(name, None) for name in sorted(needed)}
-        seen = [own for name in names if _varies((own := indicator(name, first)).values)]
-        everything = [np.ones(len(own.ends), dtype=bool) for own in seen]
+        every = (indicator(name, first) for name in names)
+        seen = [series for series in every if _varies(series.values)]
+        everything = [np.ones(len(series.ends), dtype=bool) for series in seen]
         pairs = zip(seen, safeguards.ordinary(seen) if self.robust else everything, strict=True)
-        built = [equation(*pair, exogenous, self.trend == "jointly") for pair in pairs]
-        usable = [own for own in built if _estimable(own)]
-        short = [name for name in names if name not in [own.name for own in usable]]
+        built = [equation_of(*pair, exogenous, self.trend == "jointly") for pair in pairs]
+        usable = [equation for equation in built if _estimable(equation)]
+        short = [name for name in names if name not in [equation.name for equation in usable]]
         if not usable:
             raise RaggedEdgeError(
                 f"Too few different values of {listing(short)} are known to fit the index. "
@@ -87,7 +88,7 @@ class DailyModel(Settings):
     def fit_equations(
         self, equations: Sequence[Equation], day: np.datetime64 | None = None
     ) -> DailyFit:
-        trusted = [own.rows(own.trusted) for own in equations]
+        trusted = [equation.rows(equation.trusted) for equation in equations]
         with one_blas_thread():
             if self.robust:
                 trusted, found = safeguards.estimate_guarded(trusted, self.lags)
@@ -102,7 +103,8 @@ class DailyModel(Settings):
             )
         sign = safeguards.expansion_sign(trusted, found.params.loadings, self.anchor)
         params = replace(found.params, loadings=sign * found.params.loadings)
-        kept = tuple(own for own in equations if own.name in [own.name for own in trusted])
+        names = {equation.name for equation in trusted}
+        kept = tuple(equation for equation in equations if equation.name in names)
         return DailyFit(kept, params, found.loglik, found.converged, found.iterations, day)
 
 
@@ -120,9 +122,9 @@ def _varies(values: np.ndarray) -> bool:
     return len(values) >= LEAST_VALUES and np.ptp(values) > 1e-10 * np.abs(values).max()
 
 
-def _estimable(own: Equation) -> bool:
-    own = own.rows(own.trusted)
-    values = own.indicator.values
-    if len(values) < LEAST_VALUES + len(own.terms):
+def _estimable(equation: Equation) -> bool:
+    equation = equation.rows(equation.trusted)
+    values = equation.indicator.values
+    if len(values) < LEAST_VALUES + len(equation.terms):
         return False
-    return bool(own.regress(values)[1].std() > 1e-9 * np.abs(values).max())
+    return bool(equation.regress(values)[1].std() > 1e-9 * np.abs(values).max())

@@ -21,12 +21,12 @@ RISES_IN_RECESSIONS = re.compile(r"unemp|jobless|claims|unrate|icsa|ccsa", re.IG
 
 def ordinary(indicators: Sequence[Indicator]) -> list[Flags]:
     """Which values are neither extreme nor in an episode of extremes in several series."""
-    flags = [_extreme(own.values) | _extreme(_changes(own)) for own in indicators]
-    found = [own.rows(extreme) for own, extreme in zip(indicators, flags, strict=True)]
-    slower = [own for own in found if not own.daily]  # markets jump without a recession
-    for own in slower:
-        others = np.concatenate([[], *(other.ends for other in slower if other is not own)])
-        for start, end in zip(own.starts, own.ends, strict=True):
+    flags = [_extreme(series.values) | _extreme(_changes(series)) for series in indicators]
+    found = [series.rows(extreme) for series, extreme in zip(indicators, flags, strict=True)]
+    slower = [series for series in found if not series.daily]  # markets jump without a recession
+    for shaken in slower:
+        others = np.concatenate([[], *(other.ends for other in slower if other is not shaken)])
+        for start, end in zip(shaken.starts, shaken.ends, strict=True):
             if len(np.flatnonzero(np.abs(others - end) <= EPISODE)) >= max(1, len(slower) // 3):
                 for extreme, series in zip(flags, indicators, strict=True):
                     extreme |= (series.ends >= start) & (series.starts <= end + EPISODE)
@@ -43,8 +43,10 @@ def estimate_guarded(equations: Sequence[Equation], lags: int) -> tuple[list[Equ
     """
     kept, found = list(equations), estimate(equations, lags)
     for frequency in "DW":
-        fast = [i for i, own in enumerate(kept) if own.indicator.entry.frequency == frequency]
-        slow = [own for i, own in enumerate(kept) if i not in fast]
+        fast = [
+            i for i, equation in enumerate(kept) if equation.indicator.entry.frequency == frequency
+        ]
+        slow = [equation for i, equation in enumerate(kept) if i not in fast]
         if not fast or len(slow) < 2:
             continue
         base = Form(slow, lags).loglik(without_factor(slow, lags))
@@ -66,15 +68,15 @@ def expansion_sign(equations: Sequence[Equation], loadings: Floats, anchor: str 
 
     Growth rates count most, and series of the jobless count against.
     """
-    names = [own.name for own in equations]
+    names = [equation.name for equation in equations]
     for name, loading in zip(names, loadings, strict=True):
         if name == anchor or (anchor not in names and name.lower() in ("gdp", "gdpc1")):
             return 1.0 if loading >= 0 else -1.0
     votes = 0.0
-    for own, loading in zip(equations, loadings, strict=True):
-        seen, entry = own.indicator, own.indicator.entry
+    for equation, loading in zip(equations, loadings, strict=True):
+        seen, entry = equation.indicator, equation.indicator.entry
         closeness = (
-            loading * np.mean(seen.weights * seen.lengths) / own.regress(seen.values)[1].std()
+            loading * np.mean(seen.weights * seen.lengths) / equation.regress(seen.values)[1].std()
         )
         if RISES_IN_RECESSIONS.search(f"{entry.series} {entry.name} {entry.key}"):
             say = -3.0

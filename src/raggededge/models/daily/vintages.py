@@ -21,11 +21,11 @@ def recent_paths(
     model: DailyModel, data: Dataset, fit: DailyFit, series_set: str | None, start: object
 ) -> pd.DataFrame:
     """The path of `fit`, and those of the month-ends before it, each estimated afresh."""
-    histories = [data.histories[own.name] for own in fit.equations]
+    histories = [data.histories[equation.name] for equation in fit.equations]
     latest = fit.as_of
     if latest is None:
         latest = max(
-            max(own.vintages.max(), own.first_known(own.ends[-1:])[0]) for own in histories
+            max(past.vintages.max(), past.first_known(past.ends[-1:])[0]) for past in histories
         )
     fits = {}
     for day in periods.month_end(periods.month_of(latest) - np.arange(VINTAGES - 1, 0, -1)):
