@@ -304,3 +304,32 @@ def test_vintage_files_come_back_exactly_and_cost_only_their_changes(load):
             known(data, "s0", str(month.end_time.date())) == sheet["s0"].rename(index=str).to_dict()
         )
     assert len(data.observations) < 240 + 24 * 6
+
+
+@pytest.mark.parametrize("fiscal", ["starts April", "ends March", "ends März"])
+@pytest.mark.parametrize("days", [("2018-04-01", "2019-04-01"), ("2019-03-31", "2020-03-31")])
+def test_a_fiscal_year_dated_by_either_end_keeps_its_months(load, fiscal, days):
+    catalog = f"series,frequency,transform,lag,fiscal\nx,A,level,1,{fiscal}"
+    with pytest.warns(RaggedEdgeWarning, match="straddle"):
+        data = load("", {"series.csv": catalog, "a.csv": "date,x\n{},1\n{},2".format(*days)})
+    assert known(data, "x") == {"2019-03": 1, "2020-03": 2}
+
+
+def test_a_series_that_hides_its_key_draws_a_warning(load):
+    with pytest.warns(RaggedEdgeWarning, match="both 'GDP' and its key 'GDPC1'"):
+        data = load("GDP,Q,level,1,,GDPC1", {"a.csv": "date,GDP,GDPC1\n2019Q1,1,5"})
+    assert known(data, "GDP") == {"2019-03": 1}
+
+
+@pytest.mark.parametrize("names", ["a b", '"a,b"', '"a, b"', "a; b"])
+def test_sets_and_blocks_may_be_separated_by_commas(load, names):
+    catalog = f"series,frequency,transform,lag,sets,blocks\nx,M,level,1,{names},{names}"
+    data = load("", {"series.csv": catalog, "a.csv": "date,x\n2020-01,1"})
+    assert data.catalog["x"].sets == data.catalog["x"].blocks == ("a", "b")
+
+
+def test_a_folder_whose_values_are_all_withdrawn_says_so(load):
+    text = "series,period,vintage,value\nx,2019Q1,2020-01-01,1\nx,2019Q1,2020-02-01,"
+    with pytest.warns(RaggedEdgeWarning, match="latest vintage holds no values"):
+        data = load("x,Q,level,1", {"a.csv": text})
+    assert known(data, "x", "2020-01-15") == {"2019-03": 1}

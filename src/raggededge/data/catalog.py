@@ -143,6 +143,11 @@ def _check_formula(entry: Entry, catalog: Mapping[str, Entry]) -> None:
             raise RaggedEdgeError(f"It is weekly, and {name!r} is daily. Set its frequency to M.")
 
 
+def _names(cell: str) -> tuple[str, ...]:
+    """Separated by spaces, commas or semicolons. A drafted block may be named prices,_costs."""
+    return tuple(re.sub("[,;](?!_)", " ", cell).split())
+
+
 def _entry(cells: dict[str, str]) -> Entry:
     def choice(column: str, value: str, choices: Iterable[str]) -> str:
         if value not in choices:
@@ -171,8 +176,8 @@ def _entry(cells: dict[str, str]) -> Entry:
         lag="".join(lag.groups()),
         name=cells.pop("name", ""),
         group=cells.pop("group", ""),
-        sets=tuple(cells.pop("sets", "").split()),
-        blocks=tuple(cells.pop("blocks", "").split()),
+        sets=_names(cells.pop("sets", "")),
+        blocks=_names(cells.pop("blocks", "")),
         aggregation=aggregation and choice("aggregation", aggregation, AGGREGATIONS),
         source=cells.pop("source", "").lower(),
         key=cells.pop("key", ""),

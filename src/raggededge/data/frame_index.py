@@ -42,12 +42,23 @@ def closing_months(index: pd.Index, frequency: str) -> pd.Index:
     if isinstance(index, pd.PeriodIndex):
         labels = list(index)
     else:
-        labels = [periods.parse(label) for label in index]
+        labels = [periods.parse_label(label) for label in index]
     months = np.array([label.asfreq("M", "end").ordinal for label in labels])
     span = periods.MONTHS_IN[frequency]
     if frequency == "Q" and len(set(months // 3)) == len(months):
         _refuse_straddling(labels, months)
     return pd.Index(months // span * span + span - 1)
+
+
+def zone_shift(clock: pd.DatetimeIndex, zoned: bool) -> int:
+    """1 or -1 if another time zone has moved each month's first midnight or last second out of it.
+
+    `zoned` says that the times state a zone. Noon is a usual time for a date in any zone.
+    """
+    if ((clock.day == 1) & (clock.hour < 14) & (clock.second == 59)).all():
+        return -1
+    earliest = 10 if zoned and not (clock.hour == 12).all() else 22
+    return int((clock.is_month_end & (clock.hour >= earliest) & (clock.minute % 15 == 0)).all())
 
 
 def _in_pandas(frame: Any, frequency: str) -> pd.DataFrame:
@@ -72,25 +83,22 @@ def _holds_periods(column: pd.Series) -> bool:
     first = next(iter(column.dropna()), None)
     if isinstance(first, str) and not first.replace(".", "").lstrip("-").isdigit():
         try:
-            first = periods.parse(first)
+            first = periods.parse_label(first)
         except RaggedEdgeError:
             return False
     return isinstance(first, date | pd.Period)
 
 
 def _local_days(stamps: pd.DatetimeIndex, kind: str) -> pd.PeriodIndex:
-    """Another time zone moves a month's first midnight, or its last second, out of it."""
     clock = stamps.tz_localize(None)
-    early = (clock.is_month_end & (clock.hour >= 10) & (clock.minute % 15 == 0)).all()
-    late = ((clock.day == 1) & (clock.hour < 14) & (clock.second == 59)).all()
-    if late or (early and (stamps.tz is not None or (clock.hour >= 22).all())):
-        days = clock.to_period("D") + (-1 if late else 1)
+    shift = zone_shift(clock, zoned=stamps.tz is not None)
+    days = clock.to_period("D") + shift
+    if shift:
         warn(
             f"The {kind} frame's times look moved from another time zone, so {stamps[0]} counts "
             f"as {days[0]}. Index it by periods to leave no doubt."
         )
-        return days
-    return clock.to_period("D")
+    return days
 
 
 def _refuse_straddling(labels: list[pd.Period], months: np.ndarray) -> None:

@@ -1,10 +1,12 @@
 """Periods as text (2020, 2020Q1, 2020-01, 2020-01-31) and as month numbers from January 1970."""
 
+import re
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from raggededge.errors import RaggedEdgeError
+from raggededge.errors import RaggedEdgeError, warn
 
 Days = NDArray[np.datetime64]
 
@@ -13,12 +15,27 @@ MONTH_NAMES = (
     *("January", "February", "March", "April", "May", "June"),
     *("July", "August", "September", "October", "November", "December"),
 )
+_YEAR_LAST = re.compile(
+    r"(?P<day>\d\d?)(?P<mark>[-/.])(?P<month>\d\d?)(?P=mark)(?P<year>\d{4}|\d\d)(?: .*)?"
+)
 
 
 def parse(text: object, what: str = "period") -> pd.Period:
-    """A year, quarter, month or day that a user named."""
+    """A year, quarter, month or day that a user named. An ambiguous date draws a warning."""
+    period = parse_label(text, what)
+    if (date := _YEAR_LAST.fullmatch(str(text).strip())) and date["mark"] != ".":
+        swappable = period.day <= 12 and period.day != period.month
+        if swappable or (date["mark"] == "-" and len(date["year"]) == 2):
+            warn(
+                f"The {what} {text!r} was read as {period}. To leave no doubt, put the year first."
+            )
+    return period
+
+
+def parse_label(text: object, what: str = "period") -> pd.Period:
+    """As `parse`, without the warning. For a frame's rows, where a wrong reading repeats months."""
     try:
-        period = text if isinstance(text, pd.Period) else pd.Period(str(text))
+        period = text if isinstance(text, pd.Period) else pd.Period(_year_first(str(text).strip()))
     except (ValueError, OverflowError):
         period = pd.NaT
     if period is pd.NaT or period.year < 1600:
@@ -26,6 +43,13 @@ def parse(text: object, what: str = "period") -> pd.Period:
             f"Cannot read the {what} {str(text)!r}. Write it as 2020Q1, 2020-01 or 2020-01-31."
         )
     return period
+
+
+def _year_first(text: str) -> str:
+    """pandas would read 05.03.2020 as a day in May, and 201011 as one in 2011."""
+    if (date := _YEAR_LAST.fullmatch(text)) and date["mark"] == "." and int(date["month"]) <= 12:
+        return str(pd.to_datetime(date.expand(r"\g<day>.\g<month>.\g<year>"), dayfirst=True).date())
+    return re.sub(r"^(\d{4})(\d\d)$", r"\1-\2", text)
 
 
 def first_month(text: object, what: str = "period") -> int:
@@ -38,12 +62,6 @@ def last_month(text: object, what: str = "period") -> int:
 
 def last_day(text: object, what: str = "date") -> np.datetime64:
     return np.datetime64(parse(text, what).asfreq("D", "end").ordinal, "D")
-
-
-def month_named(word: str) -> int | None:
-    """The month of the year, from 0, with this English name or its first three letters."""
-    names = [name.lower()[: max(len(word), 3)] for name in MONTH_NAMES]
-    return names.index(word.lower()) if word.lower() in names else None
 
 
 def month_of(days: Days | np.datetime64) -> NDArray[np.int64]:

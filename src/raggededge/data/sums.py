@@ -8,7 +8,8 @@ import numpy as np
 from raggededge.arrays import Floats
 from raggededge.data import periods
 from raggededge.data.catalog import Entry
-from raggededge.data.fiscal import fiscal_shift
+from raggededge.data.fiscal import shift_of
+from raggededge.data.month_names import month_named
 from raggededge.data.options import fault
 from raggededge.data.periods import Days
 from raggededge.data.transforms import lagged
@@ -49,18 +50,20 @@ def undo_sums(entry: Entry, ends: Days, values: Floats) -> tuple[Days, Floats]:
 
 
 def _year_start(entry: Entry) -> int | None:
+    """The month of the year, from 0, in which its sum starts; None if it is no sum."""
     text = entry.extra.get("cumulative", "no").lower()
     if text == "no":
         return None
     if entry.frequency not in ("M", "Q"):
         raise fault(entry, "Only months and quarters can be cumulative. Clear that column.")
-    month = fiscal_shift(entry) % 12 if text == "yes" else periods.month_named(text)
-    if month is None:
+    if text == "yes":
+        return shift_of(entry) % 12
+    if not (month := month_named(text)):
         raise fault(
             entry,
             f"Cannot read cumulative {text!r}. Write yes, or the month in which the sum starts.",
         )
-    return month
+    return month - 1
 
 
 def _merged(entry: Entry) -> Merged | None:
@@ -69,11 +72,11 @@ def _merged(entry: Entry) -> Merged | None:
     if entry.frequency != "M":
         raise fault(entry, "Only a monthly series can have merged months. Clear that column.")
     words = re.fullmatch(r"(\w+) ?- ?(\w+)(?: (sum|average))?", text.lower())
-    first, last = map(periods.month_named, words.groups()[:2]) if words else (None, None)
-    if not words or first is None or last is None or first == last:
+    first, last = map(month_named, words.groups()[:2]) if words else (0, 0)
+    if not words or not first or not last or first == last:
         raise fault(
             entry,
             f"Cannot read merged {text!r}. Write Jan-Feb for a sum of these months, or "
             "'Jan-Feb average' for a rate or an index.",
         )
-    return Merged(last, (last - first) % 12 + 1, words[3] != "average")
+    return Merged(last - 1, (last - first) % 12 + 1, words[3] != "average")

@@ -48,8 +48,8 @@ def validate(
         message = "The files hold a series of this name, and its formula prevails. Rename one."
         twice = observations["series"][observations["series"].isin(derived)].unique()
         found += [Finding(name, "", "formula", message) for name in twice]
-    if errors:
-        raise DataError(errors)
+    if errors or not latest:
+        raise DataError(errors or found)
     # The data's own clock, so that the result does not depend on the day of the run.
     updates = {name: checks.last_update(histories[name], latest[name]) for name in latest}
     today = _median(list(updates.values()))

@@ -75,7 +75,7 @@ def ingest(
 
 
 def is_offline() -> bool:
-    return os.environ.get(OFFLINE, "0").lower() not in ("", "0", "false", "no")
+    return os.environ.get(OFFLINE, "").strip().lower() not in ("", "0", "false", "no", "off")
 
 
 def _feed(entry: Entry) -> str:

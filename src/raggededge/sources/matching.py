@@ -7,7 +7,7 @@ from functools import cache
 
 from raggededge.data.catalog import Entry
 from raggededge.data.periods import MONTHS_IN
-from raggededge.errors import RaggedEdgeError, listing
+from raggededge.errors import RaggedEdgeError, listing, warn
 from raggededge.sources.pieces import File, Piece
 from raggededge.sources.readers.rows import COARSER
 
@@ -22,14 +22,18 @@ def match(catalog: Mapping[str, Entry], pieces: Sequence[Piece]) -> dict[str, li
 
     def find(entry: Entry) -> list[Piece]:
         def under(index: Mapping[str, list[Piece]], name: str) -> list[Piece]:
-            found = index.get(name, [])
-            return [p for p in found if p.reserved is None or entry.series in p.reserved]
+            return [piece for piece in index.get(name, []) if piece.serves(entry.series)]
 
         files = [file for file in in_file if names_file(entry, File(file))] if entry.key else []
         if found := [piece for file in files for piece in _in_file(entry, under(in_file, file))]:
             return [*found, *under(named, entry.series)]
         if found := under(qualified, entry.key):
             return found
+        if entry.key != entry.series and under(named, entry.series) and under(named, entry.key):
+            warn(
+                f"The data files hold both {entry.series!r} and its key {entry.key!r}, and "
+                f"{entry.series!r} was taken. In series.csv, clear the key or rename the series."
+            )
         for name in names_of(entry):
             if exact := under(named, name):
                 # The letter case may change from one vintage file to the next.
@@ -43,12 +47,15 @@ def match(catalog: Mapping[str, Entry], pieces: Sequence[Piece]) -> dict[str, li
         for name in filter(None, (entry.key, *names_of(entry))):
             if close := under(aliased, name.casefold()):
                 return _only(entry, close)
-        codes = _codes(entry)
-        return _only(entry, [p for p in pieces if codes <= set(p.name.split("."))] if codes else [])
+        if not (codes := _codes(entry)):
+            return []
+        coded = (piece for piece in pieces if codes <= set(piece.name.split(".")))
+        return _only(entry, [piece for piece in coded if piece.serves(entry.series)])
 
     def at_frequency(entry: Entry, piece: Piece) -> Piece:
-        """Where a file stacks a series' years, quarters and months."""
-        coarser = named.get(piece.name + COARSER.get(MONTHS_IN.get(entry.frequency, 0), "\n"), [])
+        """Where a file stacks a series' years, quarters and months, the row's frequency chooses."""
+        suffix = COARSER.get(MONTHS_IN.get(entry.frequency, 0))
+        coarser = named.get(piece.name + suffix, []) if suffix else []
         return next((other for other in coarser if other.files[0] in piece.files), piece)
 
     return {

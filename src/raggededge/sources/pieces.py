@@ -43,6 +43,10 @@ class Piece:
         gaps = np.diff(np.unique(periods.month_of(self.rows.days)))
         return int(gaps.min()) if len(gaps) >= 8 else 0
 
+    def serves(self, series: str) -> bool:
+        """Whether it was read with options that hold for this row of the catalog."""
+        return self.reserved is None or series in self.reserved
+
     def rows_as(self, name: str) -> Rows:
         return replace(self.rows, names=[name], aliases={name: self.aliases})
 

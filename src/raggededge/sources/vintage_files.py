@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from raggededge.data.faults import Finding
+from raggededge.data.month_names import month_named
 from raggededge.data.periods import last_day
 from raggededge.errors import RaggedEdgeError
 from raggededge.sources.pieces import File, Piece, conflict_between
-from raggededge.sources.readers.parts import month_named
 from raggededge.sources.readers.rows import Rows, joined, tidy
 
 _YEAR = r"(?P<year>(?:19|20)\d\d)"

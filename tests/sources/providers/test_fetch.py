@@ -8,6 +8,7 @@ import raggededge as rg
 from raggededge.cli import app
 from raggededge.pipeline.project import create_project
 from raggededge.sources.folder import read_catalog
+from raggededge.sources.ingest import is_offline
 
 MONTHS = pd.period_range(end=str(date.today()), periods=25, freq="M").astype(str)[:-1]
 VALUES = {month: 100.0 + number for number, month in enumerate(MONTHS)}
@@ -79,3 +80,9 @@ def test_fetch_in_an_outage(server, tmp_path, archived):
         assert rg.load(tmp_path).panel().frame["a"].dropna().tolist() == [1] * 23
     else:
         assert "Run again later" in str(done.exception)
+
+
+@pytest.mark.parametrize(("word", "offline"), [("1", True), ("off", False), ("0 ", False)])
+def test_the_words_that_switch_downloads_off(monkeypatch, word, offline):
+    monkeypatch.setenv("RAGGEDEDGE_OFFLINE", word)
+    assert is_offline() is offline

@@ -3,18 +3,23 @@
 import datetime as dt
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from raggededge.arrays import Ints
+from raggededge.data.fiscal import fiscal_shift
+from raggededge.data.frame_index import zone_shift
+from raggededge.data.month_names import month_named
 from raggededge.data.periods import Days, month_end, month_of
 from raggededge.errors import RaggedEdgeError, warn
 from raggededge.sources.readers.cells import Column, text_of
+from raggededge.sources.readers.date_order import date_order, warn_of_year_first
 from raggededge.sources.readers.fiscal import all_fiscal, first_months, years_in
 from raggededge.sources.readers.options import how_to_set
-from raggededge.sources.readers.parts import Part, month_named, unmarked
+from raggededge.sources.readers.parts import Part, unmarked
 from raggededge.sources.readers.written import CENTURY_TURNS, TIME, YEARS, Written, recognise
 
 _UNIX_EPOCH = dt.date(1970, 1, 1).toordinal()
@@ -40,48 +45,23 @@ def recognise_all(cells: Sequence[object] | Column, serials: bool) -> list[Writt
 def parse_periods(cells: Column, order: str, fiscal: str = "") -> Periods:
     """Whether the day or the month comes first is decided for the whole column."""
     codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-    found = recognise_all(distinct, serials=True)
     texts = list(map(text_of, distinct))
-    if rolling := _rolling(texts):
-        warn(f"Rolling quarters such as {next(iter(rolling))!r} were dated by their last month.")
-    if all(w.span == 12 for w in found if w) and all_fiscal(texts):
-        pairs = [(text, Part(1, 12)) for text, w in zip(texts, found, strict=True) if w]
-        starts = iter(first_months(pairs, fiscal))
-        found = [w and Written(*next(starts), 1, 12) for w in found]
-    if not any(re.search(r"\d{4}", text) for w, text in zip(found, texts, strict=True) if w):
-        found = _in_one_run(found)
-    either = [(w, text) for w, text in zip(found, texts, strict=True) if w and w.mark]
-    month_first = bool(either) and (order or _order(either)) == "mdy"
-    days = np.full(len(found), np.iinfo(np.int64).min)
-    for position, written in enumerate(found):
-        if written:
-            year, month, day, _, mark = written
-            if mark and month_first:
-                month, day = day, month
-            try:
-                days[position] = dt.date(year, month, day).toordinal() - _UNIX_EPOCH
-            except ValueError:
-                continue
-    spans = np.array([written.span if written else 0 for written in found], dtype=np.int64)
-    return Periods(days.view("datetime64[D]")[codes], spans[codes])
+    days, spans = _periods(distinct, texts, order, fiscal)
+    return Periods(_local_days(days, texts)[codes], spans[codes])
 
 
 def parse_vintages(cells: Column, order: str) -> Days:
     """To the second, and NaT for a blank. A month or quarter counts from its last day."""
     codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-    texts = np.array([text_of(cell) for cell in distinct], dtype=object)
-    days, spans = parse_periods(texts, order)
-    seconds = np.zeros(len(texts), dtype=np.int64)
+    texts = list(map(text_of, distinct))
+    days, spans = _periods(texts, texts, order, "")
     for position, text in enumerate(texts):
         if np.isnat(days[position]):
             if text.lower() not in ("", "nat", "na", "nan", "n/a", "#n/a", "null", "none"):
                 raise RaggedEdgeError(f"Cannot read the vintage {text!r}. Write it as 2020-01-31.")
         elif spans[position]:
             days[position] = month_end(month_of(days[position]) + spans[position] - 1)
-        elif time := TIME.search(text.lower()):
-            hour = int(time[1]) % (12 if time[4] else 24) + 12 * (time[4] == "pm")
-            seconds[position] = 3600 * hour + 60 * int(time[2]) + int(time[3] or 0)
-    return (days.astype("datetime64[s]") + seconds)[codes]
+    return _with_times(days, texts)[codes]
 
 
 def unreadable_period(cell: object, place: str) -> RaggedEdgeError:
@@ -91,6 +71,69 @@ def unreadable_period(cell: object, place: str) -> RaggedEdgeError:
         "period_offset if periods stand apart from their values. If it lies outside the table: "
         + how_to_set("cells", "the table's range, such as A5:F40")
     )
+
+
+def _periods(
+    cells: Sequence[object] | Column, texts: list[str], order: str, fiscal: str
+) -> Periods:
+    """Of a column's distinct cells."""
+    found = recognise_all(cells, serials=True)
+    if rolling := _rolling(texts):
+        warn(f"Rolling quarters such as {next(iter(rolling))!r} were dated by their last month.")
+    if all(w.span == 12 for w in found if w) and all_fiscal(texts):
+        pairs = [(text, Part(1, 12)) for text, w in zip(texts, found, strict=True) if w]
+        starts = iter(first_months(pairs, fiscal))
+        found = [w and Written(*next(starts), 1, 12) for w in found]
+    if shift := fiscal_shift(fiscal):
+        found = [w and _in_fiscal_numbering(w, shift) for w in found]
+    either = [(w, text) for w, text in zip(found, texts, strict=True) if w and w.mark]
+    if not any(re.search(r"\d{4}", text) for w, text in zip(found, texts, strict=True) if w):
+        found = _in_one_run(found)
+        if not order:
+            warn_of_year_first(either)
+    month_first = bool(either) and (order or date_order(either)) == "mdy"
+    days = np.full(len(found), np.iinfo(np.int64).min)
+    for position, written in enumerate(found):
+        if written:
+            year, month, day = written[:3]
+            if written.mark and month_first:
+                month, day = day, month
+            with suppress(ValueError):
+                days[position] = dt.date(year, month, day).toordinal() - _UNIX_EPOCH
+    spans = np.array([written.span if written else 0 for written in found], dtype=np.int64)
+    return Periods(days.view("datetime64[D]"), spans)
+
+
+def _in_fiscal_numbering(written: Written, shift: int) -> Written:
+    """With the option `fiscal` all quarters are moved later on, and this one must land as named."""
+    if not written.named or written.span != 3:
+        return written
+    year, month = divmod((12 * written.year + written.month - 1 - shift) // 3 * 3, 12)
+    return Written(year, month + 1, 1, 3)
+
+
+def _with_times(days: Days, texts: list[str]) -> Days:
+    """To the second, by the time of day that each text ends with."""
+    seconds = np.zeros(len(texts), dtype=np.int64)
+    for position, text in enumerate(texts):
+        if ":" in text and (time := TIME.search(text.lower())):
+            hour = int(time[1]) % (12 if time[4] else 24) + 12 * (time[4] == "pm")
+            seconds[position] = 3600 * hour + 60 * int(time[2]) + int(time[3] or 0)
+    return days.astype("datetime64[s]") + seconds
+
+
+def _local_days(days: Days, texts: list[str]) -> Days:
+    """In UTC, midnight on 1 January in Berlin is 23:00 on 31 December."""
+    dated = np.flatnonzero(~np.isnat(days))
+    if len(dated) < 3 or ":" not in (first := texts[dated[0]]):
+        return days
+    clock = pd.DatetimeIndex(_with_times(days, texts)[dated])
+    if shift := zone_shift(clock, zoned=first.lower().endswith(("z", "utc", "+00:00"))):
+        warn(
+            f"Times such as {first!r} look moved from another time zone, so it counts as "
+            f"{days[dated[0]] + shift}. Write periods as 2020-01 to leave no doubt."
+        )
+    return days + shift
 
 
 def _counted(texts: list[str]) -> dict[str, Written]:
@@ -145,28 +188,3 @@ def _rolling(texts: list[str]) -> dict[str, Written]:
             if first and last and (last - first) % 12 == 2:
                 found[text] = Written(int(match[3]), last, 1, 1)
     return found if len({written.month % 3 for written in found.values()}) > 1 else {}
-
-
-def _order(dates: list[tuple[Written, str]]) -> str:
-    day_first = next((text for written, text in dates if written.day > 12), None)
-    month_first = next((text for written, text in dates if written.month > 12), None)
-    if day_first and month_first:
-        raise RaggedEdgeError(
-            f"The date {day_first!r} has the day first and {month_first!r} the month. "
-            "Write all dates one way, best as 2020-01-31."
-        )
-    if day_first or month_first:
-        return "dmy" if day_first else "mdy"
-    unclear = [text for written, text in dates if written.day != written.month]
-    years, seconds, firsts, _, marks = (
-        set(part) for part in zip(*(w for w, _ in dates), strict=True)
-    )
-    # Read the other way, these would be the first days of January, year after year.
-    if len(years) > 1 and {1} in (firsts, seconds):
-        return "dmy" if firsts == {1} else "mdy"
-    if not unclear or marks == {"."}:
-        return "dmy"
-    raise RaggedEdgeError(
-        f"Dates such as {unclear[0]!r} are ambiguous: the day or the month may come first. "
-        + how_to_set("date_order", "dmy or mdy")
-    )

@@ -8,14 +8,17 @@ from itertools import pairwise
 
 import numpy as np
 
+from raggededge.data.fiscal import fiscal_shift
 from raggededge.errors import RaggedEdgeError, listing, warn
 from raggededge.sources.readers.cells import word_of
-from raggededge.sources.readers.options import FISCAL, fiscal_shift, how_to_set
+from raggededge.sources.readers.options import how_to_set
 from raggededge.sources.readers.parts import Part
 from raggededge.sources.readers.rows import Rows
+from raggededge.sources.readers.written import full_year
 
 YEAR = r"(?:fy ?)?(?:1[6-9]|2[01])\d\d(?: ?[-/–] ?(?:\d{4}|\d\d)(?!\d))?(?:年度|[年년])?|fy ?\d\d"
 _YEAR = re.compile(YEAR, re.IGNORECASE)
+_CHOICES = "'starts April' or 'ends March', as the year called 2020 starts or ends in 2020"
 
 
 def years_in(label: str) -> tuple[int, ...]:
@@ -23,7 +26,7 @@ def years_in(label: str) -> tuple[int, ...]:
     if not _YEAR.fullmatch(label):
         return ()
     digits = re.findall(r"\d+", label)
-    year = int(digits[0]) + (0 if len(digits[0]) == 4 else 2000 if digits[0] < "50" else 1900)
+    year = full_year(digits[0])
     if len(digits) == 2:
         return (year, year + 1) if str(year + 1).endswith(digits[1]) else ()
     return (year, year + 1) if label.endswith("年度") else (year,)
@@ -60,7 +63,7 @@ def first_months(pairs: Sequence[tuple[str, Part]], fiscal: str) -> list[tuple[i
     if not fiscal and not (shown and all(len(years_in(label)) == 2 for label, _ in pairs)):
         raise RaggedEdgeError(
             f"Years such as {pairs[0][0]!r} seem to be fiscal, and their months are in doubt. "
-            + how_to_set("fiscal", FISCAL)
+            + how_to_set("fiscal", _CHOICES)
         )
     shift, found = fiscal_shift(fiscal) if fiscal else shown - 1, []
     for label, part in pairs:

@@ -7,9 +7,11 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from raggededge.arrays import Ints
 from raggededge.data import periods
+from raggededge.data.fiscal import fiscal_shift
 from raggededge.data.periods import Days
-from raggededge.sources.readers.options import Options, fiscal_shift
+from raggededge.sources.readers.options import Options
 from raggededge.sources.readers.rows import Rows, joined, tidy
 
 # Two dates say little about a series that has gaps. They do for a table with no other date.
@@ -45,12 +47,20 @@ def settle(rows: Rows, options: Options, labels_hold: bool = False) -> Rows:
             frequency = options.frequency_of(rows.names[rows.series[start]])
             spans[start:stop] = span_of(days[start:stop].tobytes(), written, frequency)
     longer = spans > rows.spans
-    # A date is the calendar's, and lies in one fiscal quarter, which goes by its own number here.
-    shift = fiscal_shift(options.fiscal) * (spans[longer] == 3) if options.fiscal else 0
-    months = (periods.month_of(days[longer]) - shift) // spans[longer] * spans[longer]
-    days[longer] = months.astype("datetime64[M]")
+    days[longer] = _first_months(days[longer], spans[longer], fiscal_shift(options.fiscal))
     straddling = {} if options.fiscal else _straddling(rows.take((rows.spans == 0) & (spans == 3)))
     return replace(rows, days=days, spans=spans, straddling=straddling)
+
+
+def _first_months(dates: Days, spans: Ints, shift: int) -> Days:
+    """Of the periods that hold these dates. Fiscal ones get the fiscal year's numbering.
+
+    A year's date counts only at either end of the fiscal year. 1 January may merely name the year.
+    """
+    months = periods.month_of(dates)
+    at_an_end = np.isin((months - shift) % 12, (0, 11))
+    months = months - shift * ((spans == 3) | ((spans == 12) & at_an_end))
+    return (months // spans * spans).astype("datetime64[M]")
 
 
 def _straddling(quarters: Rows) -> dict[str, str]:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import takewhile
 
 import numpy as np
 import pandas as pd
@@ -15,11 +14,9 @@ from raggededge.sources.readers.cells import Column, find, text_of, word_of
 from raggededge.sources.readers.dates import parse_periods, parse_vintages, unreadable_period
 from raggededge.sources.readers.frequency import settle
 from raggededge.sources.readers.labels import (
-    Keys,
     Label,
     identify,
     is_text,
-    keys_of,
     moments_of,
     refuse_cycles,
     warn_of_text,
@@ -27,18 +24,10 @@ from raggededge.sources.readers.labels import (
 from raggededge.sources.readers.numbers import parse_numbers, refuse_unreadable
 from raggededge.sources.readers.options import Options
 from raggededge.sources.readers.rows import Rows, by_frequency, joined, undated
+from raggededge.sources.readers.sdmx_csv import sdmx_keys
 from raggededge.sources.readers.written import recognise
 
 PLAIN = ["series", "period", "vintage", "value"]
-_SDMX_PREAMBLE = (
-    "dataflow",
-    "structure",
-    "structure_id",
-    "structure_name",
-    "action",
-    "last_update",
-)
-_SDMX_ATTRIBUTES = ("decimals", "unit_mult", "title", "obs_status", "time_format")
 _CLERICAL = ("", "unnamed_0", "realtime_end", "realtime_end_date", "valid_to", "action")
 
 
@@ -76,11 +65,13 @@ def read_long(
         refuse_unreadable(figures, unreadable & dated[:, None], place)
         return values[:, 0]
 
+    if usual == ".":
+        _refuse_split_numbers(headings, columns, what, dated, top)
     values = numbers(columns[what])
-    for row in np.flatnonzero(~dated & ~np.isnan(values)).tolist():
-        line = [np.asarray(column[row : row + 1])[0] for column in columns]
-        if dated[row:].any() or not any(cells.is_total(cell) for cell in line):
-            raise unreadable_period(line[when], f"row {top + row}")
+    stray = ~dated & ~np.isnan(values)
+    if stray.any() and (stray := stray & ~_closing_totals(columns, dated)).any():
+        row = int(stray.argmax())
+        raise unreadable_period(np.asarray(columns[when])[row], f"row {top + row}")
 
     kept = columns if dated.all() else [column[dated] for column in columns]
     values, days, spans = values[dated], days[dated], spans[dated]
@@ -98,7 +89,7 @@ def read_long(
         k for k, word in enumerate(words) if k not in (when, what, known) and word not in _CLERICAL
     ]
     others = [k for k in others if len(values) < 4 or not _counts_rows(words[k], kept[k])]
-    keys = _sdmx_keys(headings, kept, when) if "obs_value" in words else None
+    keys = sdmx_keys(headings, words, kept, when) if "obs_value" in words else None
     if keys is None:
         labels = [Label(headings[k], kept[k]) for k in others]
         key = None if "obs_value" in words else find([words[k] for k in others], cells.SERIES_WORDS)
@@ -109,7 +100,7 @@ def read_long(
         warn_of_text([labels[k] for k in keys.varying if k in units or is_text(labels[k].column)])
     names = [options.series] if keys.names == [""] and not keys.chosen else keys.names
     if "" in names and (nameless := (keys.series == names.index("")) & ~np.isnan(values)).any():
-        row = top + np.flatnonzero(dated)[nameless.argmax()]
+        row = top + int(np.flatnonzero(dated)[nameless.argmax()])
         raise RaggedEdgeError(f"The value in row {row} has no series. Name it in every row.")
     parts = [Rows(names, keys.series, days, spans, vintages, values, keys.aliases)]
     for k in (others[k] for k in keys.varying if _is_measure(words[others[k]], kept[others[k]])):
@@ -131,9 +122,35 @@ def _words(headings: Sequence[str]) -> list[str]:
     return [word_of(re.sub(r"^([A-Z_]+): ?.+", r"\1", heading)) for heading in headings]
 
 
+def _closing_totals(columns: Sequence[Column], dated: np.ndarray) -> np.ndarray:
+    """Which rows, below the last period, sum up the table. A series may be called "Total" too."""
+    totals, end = np.zeros(len(dated), dtype=bool), np.flatnonzero(dated).max(initial=-1) + 1
+    for column in map(np.asarray, columns):
+        words = {cell for cell in column[end:] if cells.is_total(cell)}
+        if words and (words := words - set(column[dated])):
+            totals[end:] |= [cell in words for cell in column[end:]]
+    return totals
+
+
 def _counts_rows(word: str, column: Column) -> bool:
     counted = bool(cells.COUNTER.fullmatch(word))
     return counted and len(pd.unique(column)) == len(column) and not is_text(column)
+
+
+def _refuse_split_numbers(
+    headings: Sequence[str], columns: Sequence[Column], what: int, dated: np.ndarray, top: int
+) -> None:
+    """Between commas, 1,200 without quotes makes two cells, and a row longer than the header."""
+    width = max(k for k, heading in enumerate(headings) if heading) + 1
+    if width == len(columns):
+        return
+    for row in np.flatnonzero(dated & (np.asarray(columns[width]) != "")).tolist():
+        number = ",".join(text_of(np.asarray(column)[row]) for column in columns[what : what + 2])
+        if re.fullmatch(r"[-+]?(\d+(\.\d{3})*,\d+|\d{1,3},\d{3}\.\d+)", number):
+            raise RaggedEdgeError(
+                f"Row {top + row} has more cells than the header, and {number} may be one number. "
+                "Quote numbers that hold a comma, or give the last column a heading."
+            )
 
 
 def _is_measure(word: str, column: Column) -> bool:
@@ -141,31 +158,3 @@ def _is_measure(word: str, column: Column) -> bool:
     sample = [cell for cell in pd.unique(column)[:20] if text_of(cell)]
     dates = all(map(recognise, sample)) or cells.heads_periods(word)
     return not (dates or is_text(column) or cells.is_remark(word))
-
-
-def _sdmx_keys(headings: Sequence[str], columns: Sequence[Column], when: int) -> Keys | None:
-    words = _words(headings)
-    named = find(words, cells.SERIES_WORDS)
-    if named is not None and words[named].startswith(("key", "ser")):
-        return Keys(*keys_of([columns[named]]), {}, chosen=[named])
-    # SDMX puts the dimensions before the period; its labelled form follows each with its label.
-    positions = [k for k in range(when) if words[k] and words[k] not in _SDMX_PREAMBLE]
-    capitals = [headings[k].isupper() for k in positions]
-    labelled = "structure_name" in words or (all(capitals[::2]) and not any(capitals[1::2]))
-    positions = positions[:: 1 + labelled]
-    positions = [k for k in positions if words[k] not in (*cells.VINTAGE_WORDS, "obs_value")]
-    if not positions:
-        return None
-    series, names = keys_of([columns[k] for k in positions], coded=True)
-    aliases = {}
-    dimensions = list(takewhile(lambda k: words[k] not in _SDMX_ATTRIBUTES, positions))
-    if dimensions and dimensions != positions:  # some services put attributes there too
-        fewer, keys = keys_of([columns[k] for k in dimensions], coded=True)
-        if len(keys) == len(names):
-            aliases = {key: [name] for key, name in zip(keys, names, strict=True)}
-            series, names = fewer, keys
-    flow = find(words, ("dataflow", "structure_id"))
-    structure = "" if flow is None else text_of(next(iter(columns[flow]), ""))
-    if ecb := re.match(r"ECB[\w.]*:(\w+)", structure):
-        names = [f"{ecb[1]}.{name}" for name in names]
-    return Keys(series, names, aliases)

@@ -6,12 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from raggededge.data.catalog import FREQUENCIES
+from raggededge.data.fiscal import fiscal_shift
 from raggededge.errors import RaggedEdgeError, unknown
-from raggededge.sources.readers.parts import month_named
 
 DATE_ORDERS = ("dmy", "mdy")
 DECIMALS = {".": ".", ",": ",", "point": ".", "comma": ","}
-FISCAL = "'starts April' or 'ends March', as the year called 2020 starts or ends in 2020"
 _ROWS = r"[1-9]\d{0,6}( ?[-:] ?[1-9]\d{0,6})?"
 _COLUMN = r"([A-Z]{1,3}|[1-9]\d{0,4})"
 _FORMS = {
@@ -56,8 +55,7 @@ class Options:
             if value and not re.fullmatch(form, value):
                 raise RaggedEdgeError(f"Cannot read {option} {value!r}. Give {example}.")
             object.__setattr__(self, option, value)
-        if self.fiscal:
-            fiscal_shift(self.fiscal)
+        fiscal_shift(self.fiscal)  # refuses what it cannot read
         if self.period_column and self.period_row:
             raise RaggedEdgeError("Periods run down or across. Set period_column or period_row.")
         fields = "".join(sorted(re.findall("%(.)", (form := self.period_format) + " ")))
@@ -79,14 +77,6 @@ class Options:
     def frequency_of(self, series: str) -> str:
         known = self.frequencies
         return known.get(series) or known.get(series.casefold()) or self.frequency
-
-
-def fiscal_shift(option: str) -> int:
-    """The months by which the fiscal year called 2020 starts later than the calendar's."""
-    words = re.fullmatch(r"(starts?|ends?|q-)\s*(?:in\s+)?(\w+)", option.strip().lower())
-    if not words or not (month := month_named(words[2])):
-        raise RaggedEdgeError(f"Cannot read fiscal {option!r}. Give {FISCAL}.")
-    return month - 1 if words[1].startswith("start") else month - 12
 
 
 def rows_in(option: str) -> list[int]:

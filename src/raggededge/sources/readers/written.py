@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from raggededge.data.month_names import month_named
 from raggededge.sources.readers.cells import text_of
-from raggededge.sources.readers.parts import ROMAN, month_named, part_of_year, unmarked
+from raggededge.sources.readers.parts import ROMAN, part_of_year, unmarked
 
 _PIECES = {
     "Y": r"(?P<year>\d{4})",
@@ -68,6 +69,7 @@ class Written(NamedTuple):
     day: int
     span: int
     mark: str = ""  # the separator, where `day` and `month` may be the other way round
+    named: bool = False  # by its months, as in Jan-Mar 2020, so that it is no fiscal quarter
 
 
 def recognise(cell: object, serials: bool = False) -> Written | None:
@@ -89,7 +91,7 @@ def in_format(cell: object, pattern: str) -> object:
     parts = match and {k: ROMAN.get(part.upper(), part) for k, part in match.groupdict().items()}
     if not parts or not (written := _written(parts)):
         return cell
-    year, month, day, span, _ = written
+    year, month, day, span = written[:4]
     return str(year) + {0: f"-{month}-{day}", 1: f"M{month}", 3: f"Q{month // 3 + 1}", 12: ""}[span]
 
 
@@ -107,7 +109,7 @@ def _in_text(text: str) -> Written | None:
             return written
     if (match := _YEAR_AND_PART.fullmatch(text)) and (part := part_of_year(match[2] or match[3])):
         year = int(match[1] or match[4])
-        return Written(year, part.month, 1, part.span) if year in YEARS else None
+        return Written(year, part.month, 1, part.span, named=part.named) if year in YEARS else None
     return None
 
 
