@@ -18,7 +18,7 @@ def warn(message: str) -> None:
 
 
 def reason(error: Exception) -> str:
-    """Why something failed, on one line. Another's error is named by its type."""
+    """Why something failed, on one line. An error of another library is named by its type."""
     kind = "" if isinstance(error, RaggedEdgeError) else f"{type(error).__name__}: "
     return " ".join(f"{kind}{error}".split()) or "No reason given."
 

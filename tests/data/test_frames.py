@@ -91,7 +91,7 @@ def test_quarters_that_straddle_the_calendars_are_refused(index):
 
 
 @pytest.mark.parametrize("name", [99, ("US", "gdp"), 1.5])
-def test_a_column_is_found_by_its_own_name(name):
+def test_a_column_is_found_by_its_original_name(name):
     panel = rg.Panel.from_frames(
         MONTHLY, QUARTERLY.set_axis([name], axis=1), given_as={name: "pct"}
     )

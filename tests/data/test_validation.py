@@ -16,7 +16,7 @@ AFTER = MONTHS >= "2018-01"
 
 
 def observations(**series):
-    rows = [(name, str(p), value) for name, own in series.items() for p, value in own.items()]
+    rows = [(name, str(p), value) for name, values in series.items() for p, value in values.items()]
     return pd.DataFrame(rows, columns=["series", "period", "value"]).assign(vintage=pd.NaT)
 
 

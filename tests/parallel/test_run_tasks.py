@@ -38,7 +38,7 @@ def test_short_work_starts_no_process(monkeypatch):
     assert run_tasks(abs, [], label="") == []
 
 
-def test_long_work_moves_to_processes_with_one_blas_thread_and_no_pool_of_their_own(monkeypatch):
+def test_long_work_moves_to_processes_with_one_blas_thread_and_no_nested_pool(monkeypatch):
     parent = os.getpid()
     monkeypatch.setattr(local, "WORTHWHILE_SECONDS", 0)
 
@@ -100,7 +100,7 @@ import raggededge as rg
 from raggededge.analysis.backtest import Exercise, backtest
 from raggededge.models.benchmarks import BENCHMARKS
 
-class Own:
+class UsersModel:
     def forecast(self, panel, target, months):
         if str(panel.as_of.year) == os.environ["CRASH"]:
             os._exit(9)
@@ -108,7 +108,7 @@ class Own:
         return BENCHMARKS["ar1"].forecast(panel, target, months)
 
 data, exercise = rg.load("sample").subset(["gdp"]), Exercise("gdp", "2001Q1", "2006Q4")
-backtest(data, {"own": Own()}, exercise, 1, resume=Path("parts")).to_csv("out.csv")
+backtest(data, {"users": UsersModel()}, exercise, 1, resume=Path("parts")).to_csv("out.csv")
 """
 
 
@@ -121,7 +121,7 @@ def test_a_killed_backtest_resumes_in_a_new_process(tmp_path, run, sample):
     years = run(sys.executable, "job.py", cwd=tmp_path, env={"CRASH": ""}).stdout.split()
     assert set(years) == {"2004", "2005", "2006", "2007"}
     exercise = Exercise("gdp", "2001Q1", "2006Q4")
-    whole = backtest(sample.subset(["gdp"]), {"own": BENCHMARKS["ar1"]}, exercise, 1)
+    whole = backtest(sample.subset(["gdp"]), {"users": BENCHMARKS["ar1"]}, exercise, 1)
     assert (tmp_path / "out.csv").read_text() == whole.to_csv()
     assert not (tmp_path / "parts").exists()
 

@@ -165,7 +165,7 @@ def test_the_ecb_toolboxs_template_is_read(tmp_path):
         ("ecb-toolbox", {"Name target": ("Q", "dlog"), "Name 2": ("M", "diff")}),
     ],
 )
-def test_the_publishers_own_files_are_read(shared, path, expected):
+def test_the_publishers_files_are_read(shared, path, expected):
     table = draft_catalog(shared / "formats/offices" / path).set_index("series")
     assert {s: tuple(table.loc[s, ["frequency", "transform"]]) for s in expected} == expected
 

@@ -89,7 +89,7 @@ def test_letter_case_counts_where_it_tells_series_apart(load):
         load("Ip,M,level,0", files)
 
 
-def test_options_hold_for_their_own_file_alone(load):
+def test_options_hold_only_for_the_file_of_their_series(load):
     text = "date;{}\n01/02/2020;1.500\n"
     files = {"a.csv": text.format("x"), "b.csv": text.format("y")}
     data = load("x,M,level,0,,,dmy,comma\nz,M,level,0,file,b.csv,mdy,point", files)
@@ -172,7 +172,7 @@ def test_each_new_york_vintage_comes_back_exactly(shared, tmp_path):
     assert np.isfinite(rg.DFM(factors=1).fit(panel, method="two-step").loglik)
 
 
-def test_fred_md_and_qd_load_and_fit_with_their_own_codes(shared, tmp_path):
+def test_fred_md_and_qd_load_and_fit_with_their_stated_codes(shared, tmp_path):
     for name in ("monthly/2020-01.csv", "monthly/2020-02.csv", "quarterly/2020-01.csv"):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         shutil.copyfile(shared / "data/us-fred-md" / name, tmp_path / name)

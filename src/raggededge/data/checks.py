@@ -24,6 +24,7 @@ FEWEST_MOVES = 12  # to tell what is usual for a series
 
 
 def doubts(entry: Entry, known: Known) -> list[Finding]:
+    """What deserves a second look, in a series that can be prepared."""
     if spacing := list(_spacing(entry, known)):
         return spacing
     levels = levels_of(entry, known)
@@ -50,7 +51,7 @@ def straddling(entry: Entry) -> Iterator[Finding]:
         yield Finding(entry.series, "", "fiscal", message)
 
 
-def unpreparable(entry: Entry, known: Known) -> Iterator[Finding]:
+def preparation_faults(entry: Entry, known: Known) -> Iterator[Finding]:
     """Earlier values may lie before the sample's start, so only the last few are tried."""
     recent = int(periods.month_of(known.ends[-1])) - 12
     try:
@@ -136,11 +137,10 @@ def last_update(history: History | Derived, known: Known) -> np.datetime64:
 
 
 def staleness(entry: Entry, known: Known, today: np.datetime64) -> Iterator[Finding]:
-    following = known.ends[-1:] + DAYS_IN[entry.frequency]
-    if entry.frequency in periods.MONTHS_IN:
-        following = periods.month_end(
-            periods.month_of(known.ends[-1:]) + periods.MONTHS_IN[entry.frequency]
-        )
+    if span := periods.MONTHS_IN.get(entry.frequency):
+        following = periods.month_end(periods.month_of(known.ends[-1:]) + span)
+    else:
+        following = known.ends[-1:] + DAYS_IN[entry.frequency]
     due = entry.published(following)[0]
     if due + GRACE_DAYS < today:
         message = (
@@ -150,7 +150,8 @@ def staleness(entry: Entry, known: Known, today: np.datetime64) -> Iterator[Find
         yield Finding(entry.series, period_label(known.ends[-1], entry.frequency), "stale", message)
 
 
-def unjoined(entry: Entry, latest: Mapping[str, Known]) -> Iterator[Finding]:
+def splice_gaps(entry: Entry, latest: Mapping[str, Known]) -> Iterator[Finding]:
+    """Splices whose two series have no period in common."""
     for call in calls(parse(entry.formula), "splice") if entry.formula else ():
         new, old = (latest.get(name) if isinstance(name, str) else None for name in call.operands)
         if new and old and new.ends[0] > old.ends[-1]:

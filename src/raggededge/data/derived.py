@@ -93,9 +93,8 @@ class Derived:
     def _first_days(self) -> Days:
         first = np.full(len(self.ends), self.complete_on)
         for day in self.release_days:
-            first[np.isin(self.ends.view(int), self.known(day).ends.view(int)) & (first > day)] = (
-                day
-            )
+            shown = np.isin(self.ends.view(int), self.known(day).ends.view(int))
+            first[shown & (first > day)] = day
         return first
 
 
@@ -146,14 +145,14 @@ class _Vintage:
         entry, known = self.histories[name].entry, self.known[name]
         self.timings.add(known.timing)
         if frequency not in periods.MONTHS_IN:
-            return _placed(known.ends, known.values, ends)
+            return _values_at(known.ends, known.values, ends)
         months, values = levels_of(entry, known)
         step = periods.MONTHS_IN[entry.panel_frequency]
         count = periods.MONTHS_IN[frequency] // step
         if entry.aggregation in ("stock", "last"):
             count = 1
         wanted = periods.month_of(ends) - step * np.arange(count)[:, None]
-        total = _placed(months, values, wanted).sum(axis=0)
+        total = _values_at(months, values, wanted).sum(axis=0)
         return total if entry.aggregation == "flow" else total / count
 
     def carried(self, formula: Formula, frequency: str, ends: Days) -> Floats:
@@ -178,11 +177,11 @@ class _Vintage:
         new, old = parts
         has_new, has_old = np.flatnonzero(np.isfinite(new)), np.flatnonzero(np.isfinite(old))
         # Before its first vintage a successor holds later knowledge, and its predecessor does not.
-        unborn = self.as_of is not None and any(
+        before_first_vintage = self.as_of is not None and any(
             self.as_of < self.histories[name].first_vintage for name in inputs(operands[0])
         )
         running = len(has_old) and len(has_new) and has_old[-1] + HANDOVER >= has_new[-1]
-        if not len(has_new) or (unborn and running and timings[1] == {"vintages"}):
+        if not len(has_new) or (before_first_vintage and running and timings[1] == {"vintages"}):
             self.timings = before | timings[1]
             return old
         self.timings = before | timings[0]
@@ -196,7 +195,7 @@ class _Vintage:
         return np.concatenate([old[: has_new[0]], new[has_new[0] :]])
 
 
-def _placed(held: np.ndarray, values: Floats, wanted: np.ndarray) -> Floats:
+def _values_at(held: np.ndarray, values: Floats, wanted: np.ndarray) -> Floats:
     """The values at the `wanted` periods, and NaN at those that are not `held`."""
     if not len(held):
         return np.full(wanted.shape, np.nan)

@@ -57,7 +57,7 @@ def period_label(end: np.datetime64, frequency: str) -> str:
 
 
 def wrong_frequency(entry: Entry, end: np.datetime64, span: int) -> Finding:
-    written = {months: code for code, months in periods.MONTHS_IN.items()}.get(span, "D")
+    written = periods.FREQUENCY_OF.get(span, "D")
     message = (
         f"The data is {_WORDS[span]}, but its frequency is {entry.frequency}. "
         "Correct the frequency in series.csv."

@@ -30,7 +30,7 @@ def columns_of(
     if not len(names):
         raise RaggedEdgeError("The frames hold no data. Pass at least one series.")
     if twice := set(names[names.duplicated()]):
-        raise RaggedEdgeError(f"The series {listing(twice)} is named twice. Rename one.")
+        raise RaggedEdgeError(f"The series {listing(sorted(twice))} is named twice. Rename one.")
     stated = _stated(given_as, list(names))
     columns, findings = [], list[Finding]()
     for code, table in tables.items():

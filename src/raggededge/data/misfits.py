@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from raggededge.data import periods
+from raggededge.data import filling, periods
 from raggededge.data.catalog import Entry
 from raggededge.data.faults import Finding
 from raggededge.data.patterns import Pattern
@@ -124,15 +124,15 @@ def _misfits(
         yield "year-to-date", {"month": month, "cumulative": month if start else "yes"}
     if merged := levels.merged:
         yield "merged", {"merged": merged}
-    for kind, span in (("repeated", levels.repeated), ("interpolated", levels.interpolated)):
-        if span:
+    for kind, test in (("repeated", filling.repeated), ("interpolated", filling.interpolated)):
+        if span := test(levels):
             word, frequency = ("quarterly", "Q") if span == 3 else ("annual", "A")
             yield kind, {"months": span, "kind": word, "frequency": frequency}
-    if (value := levels.placeholder) is not None:
+    if (value := filling.placeholder(levels)) is not None:
         yield "placeholder", {"value": value}
-    if levels.frozen:
+    if filling.frozen(levels):
         yield "frozen", {}
-    if levels.carried_forward:
+    if filling.carried_forward(levels):
         yield "carried", {}
     if entry.transform == "level" and entry.measure.startswith(("pct", "dlog")):
         if len(levels.values) >= 12 and 0 < np.quantile(np.abs(levels.values), 0.9) < 0.1:

@@ -13,9 +13,6 @@ SEASONAL_YEARS = 4, 15  # the fewest that can show seasons, and the most that st
 SEASONAL_SHARE = 0.3  # of the variance of ranks
 # Kruskal and Wallis' statistic at a chance of 1 in 100,000, by periods a year.
 SEASONAL_CRITICAL = {4: 25.9, 12: 43.2}
-MISSING_CODES = np.outer(
-    [-1, 1], [99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 99999, 999999]
-).ravel()
 
 
 @dataclass(frozen=True)
@@ -81,9 +78,8 @@ class Pattern:
     def seasonal(self) -> bool:
         """Whether the time of year explains much of it, by Kruskal and Wallis' test."""
         year = 12 // self.span
-        values = (self.changes if self.persistence > 0.5 else self.grid)[
-            -year * SEASONAL_YEARS[1] :
-        ]
+        values = self.changes if self.persistence > 0.5 else self.grid
+        values = values[-year * SEASONAL_YEARS[1] :]
         filled = ~np.isnan(values)
         if year == 1 or filled.sum() < year * SEASONAL_YEARS[0] or not np.ptp(values[filled]):
             return False
@@ -137,11 +133,8 @@ class Pattern:
             return None
         # Seasons can rise through the year too, but a sum is in proportion to the time elapsed.
         elapsed = (months - start) % 12 + 1
-        return (
-            start
-            if _correlation(np.diff(np.log(values)), np.diff(np.log(elapsed))) > 0.95
-            else None
-        )
+        proportional = _correlation(np.diff(np.log(values)), np.diff(np.log(elapsed))) > 0.95
+        return start if proportional else None
 
     @property
     def merged(self) -> str:
@@ -162,43 +155,6 @@ class Pattern:
         return names if summed else f"{names} average"
 
     @property
-    def repeated(self) -> int:
-        """3 or 12 if each value stands for that many months in a row; else 0."""
-        moves = self.calendar[np.abs(self.changes) > 0]
-        for span in (12, 3):
-            regular = len(moves) >= 8 and len(set(moves % span)) == 1
-            if span > self.span and regular and np.median(np.diff(moves)) == span:
-                return span
-        return 0
-
-    @property
-    def interpolated(self) -> int:
-        """3 or 12 if straight lines join values that are that many months apart; else 0."""
-        bends = np.abs(self.changes - lagged(self.changes, 1))
-        if (known := ~np.isnan(bends)).sum() < 24:
-            return 0
-        for span in (span for span in (12, 3) if span > self.span):
-            sizes = np.sort(np.bincount(self.calendar[known] % span, bends[known], span))
-            if sizes[:-1].sum() < 0.05 * sizes[-1] and (bends > sizes[-1] / len(bends)).sum() > 5:
-                return span
-        return 0
-
-    @property
-    def placeholder(self) -> float | None:
-        """A number that seems to stand for a missing value: a code like -999, or zero."""
-        for code in MISSING_CODES[np.isin(MISSING_CODES, self.values)]:
-            others = np.abs(self.values[self.values != code])
-            if len(others) >= 12 and abs(code) > 10 * others.max() > 0:
-                return float(code)
-        zero = self.values == 0
-        if not zero.any() or not _unrounded(self.values[~zero]):
-            return None
-        # Zeros stand before its start or after its end, or in all months but each quarter's one.
-        inside = zero[zero.argmin() : len(zero) - zero[::-1].argmin()]
-        at_ends = not inside.any() and (zero[-1] or zero[:6].all())
-        return 0.0 if at_ends or len(set(self.months[~zero] % 3)) == 1 == self.span else None
-
-    @property
     def relative(self) -> bool:
         """Whether it is a quarterly index with the quarter or the year before as 100."""
         if self.span != 3 or len(self.values) < 32 or self.values.min() < 70 or self.trending:
@@ -207,26 +163,6 @@ class Pattern:
         return 0 < float(np.median(growth.values)) < 12 and (
             self.persistence < 0.7 or growth.year_on_year
         )
-
-    @property
-    def frozen(self) -> bool:
-        """Whether it has stood still of late, for much longer than it ever did."""
-        moves = np.flatnonzero(np.diff(self.values))
-        if len(moves) < 24 or len(moves) < 0.9 * moves[-1]:
-            return False
-        return bool(len(self.values) - 1 - moves[-1] > 3 * np.diff(moves).max())
-
-    @property
-    def carried_forward(self) -> bool:
-        """Whether its last value is a repeat, where it has never had one."""
-        moves = np.flatnonzero(np.diff(self.values))
-        repeats = len(moves) and moves[-1] + 2 < len(self.values)
-        return bool(repeats and _unrounded(self.values[: moves[-1] + 2]))
-
-
-def _unrounded(values: Floats) -> bool:
-    """Whether so many values all differ that an exact tie would be no accident."""
-    return len(values) >= 60 and len(np.unique(values)) == len(values)
 
 
 def _ranks(values: Floats) -> Floats:

@@ -11,6 +11,7 @@ from raggededge.errors import RaggedEdgeError, warn
 Days = NDArray[np.datetime64]
 
 MONTHS_IN = {"M": 1, "Q": 3, "A": 12}
+FREQUENCY_OF = {span: frequency for frequency, span in MONTHS_IN.items()}
 MONTH_NAMES = (
     *("January", "February", "March", "April", "May", "June"),
     *("July", "August", "September", "October", "November", "December"),

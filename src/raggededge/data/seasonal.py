@@ -33,7 +33,9 @@ def adjust(entry: Entry, months: Ints, values: Floats) -> tuple[Ints, Floats]:
             f"Series {entry.series!r} is annual and has no seasons. Clear adjust in series.csv."
         )
     span = periods.MONTHS_IN[entry.panel_frequency]
-    recent = months > months.max(initial=-(2**40)) - 12 * MOST_YEARS
+    if not len(months):
+        return months, values
+    recent = months > months[-1] - 12 * MOST_YEARS
     months, values = months[recent], values[recent]
     if len(months) * span < 12 * FEWEST_YEARS:
         return months[:0], values[:0]

@@ -73,7 +73,7 @@ def warn_of(found: Iterable[Suspect], advice: str = "Check the data before you g
 
 
 def unremarked() -> AbstractContextManager[object]:
-    """For a caller that names the suspect values itself."""
+    """Silences the warning of suspect values, for a caller that names them itself."""
     return warnings.catch_warnings(action="ignore", category=SuspectWarning)
 
 
@@ -86,9 +86,8 @@ def _moves(panel: Panel, name: str) -> _Moves | None:
     if len(values) < FEWEST_VALUES:
         return None
     transform = panel.entry(name).transform if name in panel.levels else "level"
-    ratios = np.diff(np.log(values)) if values.min() > 0 else None
-    steps = ratios if ratios is not None and ("log" in transform or "pct" in transform) else None
-    steps = np.diff(values) if steps is None else steps
+    in_logs = values.min() > 0 and ("log" in transform or "pct" in transform)
+    steps = np.diff(np.log(values) if in_logs else values)
     steps, distances = steps - np.median(steps), values[1:] - np.median(values)
     from_median = transform == "level" and _usual(distances) < 1.5 * _usual(steps)
     moves = distances if from_median else steps

@@ -39,11 +39,12 @@ def validate(
         if histories[name].dated:
             (errors if name == target else found).append(gone)
     for name, known in latest.items():
-        errors += (faults := list(checks.unpreparable(catalog[name], known)))
-        if not faults:
+        if faults := list(checks.preparation_faults(catalog[name], known)):
+            errors += faults
+        else:
             found += checks.doubts(catalog[name], known)
             (errors if name == target else found).extend(checks.straddling(catalog[name]))
-        found += checks.unjoined(catalog[name], latest)
+        found += checks.splice_gaps(catalog[name], latest)
     if derived := [name for name, entry in catalog.items() if entry.formula]:
         message = "The files hold a series of this name, and its formula prevails. Rename one."
         twice = observations["series"][observations["series"].isin(derived)].unique()

@@ -7,7 +7,7 @@ from typing import Any
 
 import cloudpickle
 
-from raggededge.errors import RaggedEdgeError, RaggedEdgeWarning
+from raggededge.errors import RaggedEdgeError, warn
 from raggededge.parallel import worker
 
 
@@ -30,8 +30,7 @@ def run_on_dask(
         ) from None
     try:
         if not client.nthreads():
-            message = "The Dask scheduler has no workers yet. Waiting for one."
-            warnings.warn(message, RaggedEdgeWarning, stacklevel=3)
+            warn("The Dask scheduler has no workers yet. Waiting for one.")
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             # As a task and not scattered, the shared input can be rebuilt if its holder dies.
@@ -51,8 +50,9 @@ def run_on_dask(
 
 
 def _run(task: bytes, shared: bytes, release: str) -> Any:
-    if (own := version("raggededge")) != release:
+    if (installed := version("raggededge")) != release:
         raise RaggedEdgeError(
-            f"A Dask worker has raggededge {own}, and this machine {release}. Install the same."
+            f"A Dask worker has raggededge {installed}, and this machine {release}. "
+            "Install the same."
         )
     return worker.call(worker.unpack(shared), cloudpickle.loads(task))

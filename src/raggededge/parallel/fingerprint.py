@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import os
 import site
 import sys
 import sysconfig
@@ -16,7 +17,7 @@ PACKAGE = Path(__file__).parents[1]
 
 
 def fingerprint(work: object) -> str:
-    """Equal work may now and then get two hashes, which only costs time; the reverse must not be.
+    """Different work never gets the same hash. Equal work may get two, which only costs time.
 
     The pickle is hashed and thrown away.
     """
@@ -40,20 +41,22 @@ class _Describer(cloudpickle.Pickler):
 @cache
 def _installation() -> bytes:
     """Python, every library's version, and this package's source, which a checkout can change."""
-    libraries = sorted(path.name for home in _homes() for path in home.glob("*.dist-info"))
+    libraries = sorted(
+        path.name for folder in _library_folders() for path in folder.glob("*.dist-info")
+    )
     return repr((sys.version, libraries)).encode() + _sources(PACKAGE.rglob("*.py"))
 
 
 def _user_files() -> set[Path]:
     """The loaded modules that no installer put there."""
     names = (getattr(m, "__dict__", {}).get("__file__") for m in list(sys.modules.values()))
-    installed = tuple(str(home / "_")[:-1] for home in (*_homes(), PACKAGE))
+    installed = tuple(f"{folder}{os.sep}" for folder in (*_library_folders(), PACKAGE))
     return {
         Path(name) for name in names if isinstance(name, str) and not name.startswith(installed)
     }
 
 
-def _homes() -> list[Path]:
+def _library_folders() -> list[Path]:
     folders = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
     return [Path(folder) for folder in folders]
 

@@ -48,14 +48,14 @@ def selected(
     return rows
 
 
-def entry_for(standing: pd.DataFrame, false: pd.DataFrame) -> pd.DataFrame:
-    """The rows that annul `false`, which are whole steps of `standing`.
+def entry_for(standing: pd.DataFrame, wrong_rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows that annul `wrong_rows`, which are whole steps of `standing`.
 
     A later download was stored as its difference from the false values. Where it happened to agree
     with one, it has no row, so that value moves to its day. Later vintages thus stay as they were.
     """
     parts = []
-    for feed, wrong in false.groupby("feed"):
+    for feed, wrong in wrong_rows.groupby("feed"):
         rows = standing[standing["feed"] == feed]
         confirmed = _confirmed(rows, wrong.index)
         kept = pd.concat([rows.drop(wrong.index), confirmed]).sort_values("entry", kind="stable")
@@ -65,13 +65,13 @@ def entry_for(standing: pd.DataFrame, false: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(parts)[["feed", *changes.COLUMNS, "entry", "annulled"]]
 
 
-def _confirmed(rows: pd.DataFrame, false: pd.Index) -> pd.DataFrame:
+def _confirmed(rows: pd.DataFrame, wrong_rows: pd.Index) -> pd.DataFrame:
     """The false rows of one feed that the next true step left standing, as rows of that step."""
     pending, moved = rows[:0], [rows[:0]]
     in_order = rows.sort_values(["vintage", "entry"], na_position="first")
     for _, step in in_order.groupby(STEP, dropna=False, sort=False):
         pending = pending[~pending["period"].isin(step["period"])]
-        if step.index[0] in false:
+        if step.index[0] in wrong_rows:
             pending = pd.concat([pending, step])
         elif len(pending):
             moved.append(pending.assign(**step[STEP].iloc[0]))
@@ -92,7 +92,9 @@ def _in_force(log: pd.DataFrame, at: pd.DataFrame) -> pd.Series:
 def summary(rows: pd.DataFrame, *also: str) -> pd.DataFrame:
     """One line for each entry and source of labelled rows."""
     lines = rows.groupby(["entry", "source", *also], as_index=False).agg(
-        vintage=("vintage", _span), rows=("value", "size"), series=("series", _few)
+        vintage=("vintage", _span),
+        rows=("value", "size"),
+        series=("series", lambda names: listing(names.unique(), 4)),
     )
     return lines[["entry", "vintage", "source", "rows", "series", *also]]
 
@@ -102,7 +104,3 @@ def _span(days: pd.Series) -> str:
         f"{day:%Y-%m-%d}" if pd.notna(day) else "undated" for day in days.agg(["min", "max"])
     )
     return first if first == last else f"{first} to {last}"
-
-
-def _few(names: pd.Series, most: int = 4) -> str:
-    return listing(names.unique(), most)

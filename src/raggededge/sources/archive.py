@@ -39,7 +39,7 @@ class Archive:
         self._rows: list[pd.DataFrame] = []
         self._raw: dict[str, bytes] = {}
         self._logs: dict[str, pd.DataFrame] = {}
-        self._batches = 0
+        self._last_number = 0
         self.stored = changes.empty().assign(feed="", entry="", annulled=False, reason="")
 
     @classmethod
@@ -91,15 +91,15 @@ class Archive:
                 f"{self.folder} has format {version}, and this release reads format {FORMAT}. "
                 "Upgrade raggededge."
             )
-        batches = []
+        entries = []
         for path in sorted(self.folder.glob("changes/[0-9]*.parquet")):
             with _intact(path):
-                self._batches = int(path.stem.partition("-")[0])
+                self._last_number = int(path.stem.partition("-")[0])
                 if is_damaged(path):
                     raise ValueError("its content does not match its name")
-                batches.append(_read_entry(path))
-        if batches:
-            self.stored = pd.concat(batches, ignore_index=True).astype({"vintage": "datetime64[s]"})
+                entries.append(_read_entry(path))
+        if entries:
+            self.stored = pd.concat(entries, ignore_index=True).astype({"vintage": "datetime64[s]"})
             feeds = self.standing().groupby("feed")
             self._logs = {str(feed): rows[changes.COLUMNS] for feed, rows in feeds}
 
@@ -110,7 +110,7 @@ class Archive:
         if self._rows:
             rows, first = pd.concat(self._rows), ["feed", *changes.COLUMNS, "raw"]
             content = rows[[*first, *rows.columns.difference(first)]].to_parquet(index=False)
-            name = _batch_name(self._batches + 1, content)
+            name = f"{self._last_number + 1:06d}-{_digest(content)}"
             self._put(self.folder / "changes" / f"{name}.parquet", content)
 
     def _put(self, path: Path, content: bytes) -> None:
@@ -154,10 +154,6 @@ def is_damaged(path: Path) -> bool:
 
 def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:12]
-
-
-def _batch_name(number: int, content: bytes) -> str:
-    return f"{number:06d}-{_digest(content)}"
 
 
 @contextmanager

@@ -68,9 +68,8 @@ SURVEYS = {
     "retail_business": ("Retailers: recent sales", "RETA.{}.TOT.1.BS.M"),
 }
 
-Row = tuple[
-    str, str, str, str, int, str, str
-]  # series, name, frequency, transform, lag, group, key
+# series, name, frequency, transform, lag, group, key
+Row = tuple[str, str, str, str, int, str, str]
 
 
 def country_catalog(code: str) -> str:

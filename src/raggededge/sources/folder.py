@@ -97,25 +97,24 @@ def folder_rows(folder: Path, catalog: Mapping[str, Entry] | None) -> Rows:
 
     # File by file, so that the memory holds only the wanted series and their changes.
     for _, files in groupby(sorted(stamps, key=day_of), day_of):
-        today = []
+        of_the_day = []
         for file in files:
-            stamp, name = stamps[file], ""
+            stamp, name = stamps[file], ""  # of a series that the file leaves unnamed
             alone = stamp is None or families[stamp.family] == 1
             if stamp and not (stamp.rest and alone):
                 name = stamp.rest or file.parent.name
-            for rows, reserved in _read(
-                folder, file, stamp, catalog, replace(options, series=name)
-            ):
+            readings = _read(folder, file, stamp, catalog, replace(options, series=name))
+            for rows, reserved in readings:
                 any_read = True
                 found = [p for p in pieces_of(rows, file, reserved) if everything or is_wanted(p)]
                 for piece in found:
                     if piece.name in rows.straddling and (not catalog or by_calendar(piece)):
                         straddling[piece.name] = rows.straddling[piece.name]
-                if stamp and stamp.dates(rows, alone):
-                    today.append((stamp, [piece for piece in found if _is_undated(piece)]))
-                    found = [_dated(piece, stamp) for piece in found if not _is_undated(piece)]
+                if stamp and stamp.is_vintage_of(rows, alone):
+                    of_the_day.append((stamp, [piece for piece in found if piece.undated]))
+                    found = [_stamped(piece, stamp) for piece in found if not piece.undated]
                 pieces += found
-        vintages.add(today)
+        vintages.add(of_the_day)
     if not any_read:
         raise RaggedEdgeError(f"{folder} holds no data files. Put them beside {CATALOG}.")
     warn_of_straddling(straddling)
@@ -166,12 +165,8 @@ def _stamp(file: File, catalog: Mapping[str, Entry]) -> Stamp | None:
     return stamp
 
 
-def _is_undated(piece: Piece) -> bool:
-    return bool(np.isnat(piece.rows.vintages).all())
-
-
-def _dated(piece: Piece, stamp: Stamp) -> Piece:
+def _stamped(piece: Piece, stamp: Stamp) -> Piece:
     """The vintages that a file states hold over the date in its name."""
     stated = piece.rows.vintages
     vintages = np.where(np.isnat(stated), stamp.day, stated)
-    return replace(piece, rows=replace(piece.rows, vintages=vintages), dated=True)
+    return replace(piece, rows=replace(piece.rows, vintages=vintages), stamped=True)

@@ -80,8 +80,8 @@ def is_offline() -> bool:
 
 def _feed(entry: Entry) -> str:
     """By key, not name: a renamed series keeps its vintages, and a new key starts afresh."""
-    past = " vintages" if option(entry, "vintages") else ""
-    return f"{entry.source} {entry.frequency} {entry.key or entry.series}{past}"
+    suffix = " vintages" if option(entry, "vintages") else ""
+    return f"{entry.source} {entry.frequency} {entry.key or entry.series}{suffix}"
 
 
 def _from_file(
@@ -114,7 +114,7 @@ def _download(
                 if isinstance(outcome, RaggedEdgeError):
                     raise outcome
                 # Read again, since two rows of the catalog may share a feed.
-                rows = _news(archive.log(_feed(entry)), outcome, today)
+                rows = _new_rows(archive.log(_feed(entry)), outcome, today)
                 archive.add(_feed(entry), rows, outcome.raw)
                 if outcome.lacks_vintages:
                     notes.append(Finding(entry.series, "", "no-vintages", NO_VINTAGES))
@@ -146,7 +146,7 @@ def _outage(entry: Entry, known: pd.DataFrame, error: RaggedEdgeError) -> Findin
     return Finding(entry.series, values.index.max(), "outage", message)
 
 
-def _news(known: pd.DataFrame, download: Download, today: np.datetime64) -> pd.DataFrame:
+def _new_rows(known: pd.DataFrame, download: Download, today: np.datetime64) -> pd.DataFrame:
     if download.rows["vintage"].notna().any():
         return changes.additions(known, download.rows)
     old, new = changes.latest(known), changes.latest(download.rows)

@@ -40,7 +40,7 @@ def check_keys(catalog: Mapping[str, Entry], today: date | None = None) -> list[
         for name, entry in catalog.items()
         if entry.source not in ("", *SOURCES)
     }
-    for request, outcome in download_each(requests, day, patient=False):
+    for request, outcome in download_each(requests, day, retry=False):
         outcomes[request.entry.series] = outcome
     return [_answer(catalog[name], outcomes[name], day) for name in catalog if name in outcomes]
 

@@ -39,7 +39,7 @@ def match(catalog: Mapping[str, Entry], pieces: Sequence[Piece]) -> dict[str, li
                 # The letter case may change from one vintage file to the next.
                 taken = {file for piece in exact for file in piece.files}
                 others = under(folded, name.casefold())
-                return exact + [p for p in others if p.dated and taken.isdisjoint(p.files)]
+                return exact + [p for p in others if p.stamped and taken.isdisjoint(p.files)]
         for name in names_of(entry):
             if close := under(folded, name.casefold()):
                 files = [str(file) for piece in close for file in piece.files]

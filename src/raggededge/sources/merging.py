@@ -26,7 +26,7 @@ def merge(pieces: Sequence[Piece], catalog: Mapping[str, Entry], others: bool) -
         faults += [piece.conflict._replace(series=series) for piece in found if piece.conflict]
         if len(found) > 1:
             faults += filter(None, [conflict_between(found, series)])
-            _warn_of_splice(found, series)
+            _warn_of_undated_file(found, series)
         parts += [piece.rows_as(series) for piece in found]
     if faults:
         raise DataError(faults)
@@ -42,19 +42,22 @@ def _unclaimed(pieces: Sequence[Piece], catalog: Mapping[str, Entry]) -> Iterato
     for piece in pieces:
         namesakes[piece.name].append(piece)
     for name, found in namesakes.items():
-        if any(piece.dated for piece in found):
+        if any(piece.stamped for piece in found):
+            if name in catalog:  # FRED-QD's copy of a series that was taken from FRED-MD
+                continue
             step = min(max(piece.step, 1) for piece in found)
-            found = [piece for piece in found if piece.step <= step] * (name not in catalog)
+            found = [piece for piece in found if piece.step <= step]
         spans = {int(piece.rows.spans[0]) for piece in found}
         apart = len(found) > 1 and (len(spans) > 1 or conflict_between(found, name))
         for piece in found:
             yield piece.rows_as(piece.qualified if apart or name in catalog else name)
 
 
-def _warn_of_splice(pieces: list[Piece], series: str) -> None:
-    """Files without a date that disagree with the last vintage: neither says which is newer."""
-    files = {bool(np.isnat(piece.rows.vintages).all()): piece.files[-1] for piece in pieces}
-    if len(files) < 2:
+def _warn_of_undated_file(pieces: list[Piece], series: str) -> None:
+    """Where a file without a date disagrees with the last vintage, either may be the newer."""
+    dated = [piece.files[-1] for piece in pieces if not piece.undated]
+    undated = [piece.files[-1] for piece in pieces if piece.undated]
+    if not (dated and undated):
         return
     rows = tidy(joined([piece.rows_as(series) for piece in pieces]))
     last = np.append(rows.days[1:] != rows.days[:-1], True)
@@ -62,6 +65,6 @@ def _warn_of_splice(pieces: list[Piece], series: str) -> None:
     if len(conflicts(tidy(replace(rows, vintages=np.full_like(rows.vintages, "NaT")))).values):
         warn(
             f"Series {series!r} has different values in a file with vintages and in one without: "
-            f"{files[False]} and {files[True]}. The vintages prevail. "
+            f"{dated[-1]} and {undated[-1]}. The vintages prevail. "
             "Name the other file after its date, or remove it."
         )

@@ -28,7 +28,7 @@ class Piece:
     files: Sequence[File]
     rows: Rows
     aliases: Sequence[str]
-    dated: bool = False  # by the names of its files
+    stamped: bool = False  # whether the names of its files give its vintages
     reserved: Sequence[str] | None = None  # the catalog's series that it was read for, if not all
     conflict: Finding | None = None
 
@@ -42,6 +42,11 @@ class Piece:
         """The fewest months between its periods, if it has enough of them to tell; else 0."""
         gaps = np.diff(np.unique(periods.month_of(self.rows.days)))
         return int(gaps.min()) if len(gaps) >= 8 else 0
+
+    @property
+    def undated(self) -> bool:
+        """Whether none of its values has a vintage."""
+        return bool(np.isnat(self.rows.vintages).all())
 
     def serves(self, series: str) -> bool:
         """Whether it was read with options that hold for this row of the catalog."""

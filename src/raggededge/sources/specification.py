@@ -84,7 +84,7 @@ def _new_york(table: pd.DataFrame) -> Iterator[dict[str, str]]:
 
 
 def _fred(table: pd.DataFrame, content: bytes, name: str) -> Iterator[dict[str, str]]:
-    """The last row is a month old when the file comes out; a series that ends sooner, older."""
+    """The last row gets a lag of one month, and a series that ends sooner a longer one."""
     marked = _marked(table)
     if "transform" not in marked:
         raise RaggedEdgeError(
@@ -97,14 +97,13 @@ def _fred(table: pd.DataFrame, content: bytes, name: str) -> Iterator[dict[str, 
     delays = dict(zip(last.index, (months.max() - months) // span, strict=True))
     for column, series in enumerate(table.columns[1:]):
         if series in delays:
+            in_factors = "factors" in marked and _is_one(marked["factors"][column])
             yield {
                 "series": series,
                 "frequency": "Q" if span == 3 else "M",
                 "transform": _transform(series, marked["transform"][column], CODES),
                 "lag": str(1 + span * min(delays[series], LONGEST_DELAY)),
-                "sets": "factors"
-                if "factors" in marked and _is_one(marked["factors"][column])
-                else "",
+                "sets": "factors" if in_factors else "",
             }
 
 

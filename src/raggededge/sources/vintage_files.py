@@ -10,10 +10,10 @@ import numpy as np
 
 from raggededge.data.faults import Finding
 from raggededge.data.month_names import month_named
-from raggededge.data.periods import last_day
+from raggededge.data.periods import last_day, parse
 from raggededge.errors import RaggedEdgeError
 from raggededge.sources.pieces import File, Piece, conflict_between
-from raggededge.sources.readers.rows import Rows, joined, tidy
+from raggededge.sources.readers.rows import Rows, joined, period_codes, tidy
 
 _YEAR = r"(?P<year>(?:19|20)\d\d)"
 _DATES = [
@@ -35,13 +35,15 @@ class Stamp(NamedTuple):
     rest: str  # of the name
     family: tuple[File, str]  # what successive files share: the folder and the rest of the name
 
-    def dates(self, rows: Rows, alone: bool) -> bool:
-        """A date among other words may instead say which periods the file holds, or a base year."""
+    def is_vintage_of(self, rows: Rows, alone: bool) -> bool:
+        """A date among other words may instead say which periods the file holds, or a base year.
+
+        A file is `alone` if no other is of its family.
+        """
         if not self.rest:
             return True
-        return bool(
-            rows.days.min() < self.start and not (alone and rows.days.max() > self.day + 366)
-        )
+        runs_on = alone and rows.days.max() > self.day + 366
+        return bool(rows.days.min() < self.start and not runs_on)
 
 
 def stamp_of(file: File) -> Stamp | None:
@@ -49,23 +51,26 @@ def stamp_of(file: File) -> Stamp | None:
     for form in _DATES:
         if len(found := list(form.finditer(stem))) > 1:
             return None  # from one date to another
-        for match in found:
-            parts, rest = match.groupdict(), form.sub("", stem).strip("-_. ")
-            month = parts.get("month") or month_named(parts.get("name", "").lower())
-            text = f"{parts['year']}-{int(month):02}" + (
-                f"-{parts['day']}" if parts.get("day") else ""
-            )
-            text = f"{parts['year']}Q{parts['quarter']}" if parts.get("quarter") else text
-            try:
-                day = last_day(text, f"date in the name of {file},")
-            except RaggedEdgeError:
-                if rest or len(stem) == 6 or "name" in parts:
-                    continue
-                raise
-            months = day.astype("datetime64[M]") - 2 * bool(parts.get("quarter"))
-            start = day if parts.get("day") else months.astype("datetime64[D]")
-            return Stamp(day, start, rest, (file.parent, rest.casefold()))
+        if not found:
+            continue
+        parts, rest = found[0].groupdict(), form.sub("", stem).strip("-_. ")
+        period = _period_in(parts)
+        try:
+            day = last_day(period, f"date in the name of {file},")
+        except RaggedEdgeError:
+            if rest or len(stem) == 6 or "name" in parts:  # may be a code, and no date
+                continue
+            raise
+        start = np.datetime64(parse(period).start_time, "D")
+        return Stamp(day, start, rest, (file.parent, rest.casefold()))
     return None
+
+
+def _period_in(parts: dict[str, str]) -> str:
+    if quarter := parts.get("quarter"):
+        return f"{parts['year']}Q{quarter}"
+    month = int(parts.get("month") or month_named(parts["name"]))
+    return f"{parts['year']}-{month:02}" + (f"-{day}" if (day := parts.get("day")) else "")
 
 
 @dataclass
@@ -89,16 +94,16 @@ class VintageFiles:
     def add(self, files: Iterable[tuple[Stamp, list[Piece]]]) -> None:
         """All the files of one day. What the next file of a family lacks is withdrawn."""
         given: dict[tuple[object, ...], list[tuple[Stamp, Piece]]] = defaultdict(list)
+        key: tuple[object, ...]
         days = {}
         for stamp, pieces in files:
             days[stamp.family] = stamp.day
             for piece in pieces:
-                given[piece.name, max(piece.step, 1), *(piece.reserved or ())].append(
-                    (stamp, piece)
-                )
+                key = piece.name, max(piece.step, 1), *(piece.reserved or ())
+                given[key].append((stamp, piece))
         for key, run in self._runs.items():
             if key not in given and (families := run.families & days.keys()):
-                _move_on(run, run.piece.rows.take(np.arange(0)), days[families.pop()])
+                _add_vintage(run, run.piece.rows.take(np.arange(0)), days[families.pop()])
         for key, found in given.items():
             stamps, pieces = map(list, zip(*found, strict=True))
             piece, rows = pieces[0], pieces[0].rows
@@ -111,14 +116,16 @@ class VintageFiles:
                 run.conflict = run.conflict or conflict_between([last, piece], piece.name)
             if stamps[0].rest and not np.isin(rows.days, run.piece.rows.days).any():
                 rows = tidy(joined([run.piece.rows, rows]))  # an instalment, not a new version
-            _move_on(run, rows, stamps[0].day)
+            _add_vintage(run, rows, stamps[0].day)
             run.files += [file for piece in pieces for file in piece.files]
             run.families |= {stamp.family for stamp in stamps}
 
     def pieces(self) -> Iterator[Piece]:
         for run in self._runs.values():
             rows = tidy(joined(run.changes))
-            yield replace(run.piece, files=run.files, rows=rows, dated=True, conflict=run.conflict)
+            yield replace(
+                run.piece, files=run.files, rows=rows, stamped=True, conflict=run.conflict
+            )
 
 
 def _related(one: tuple[File, str], other: tuple[File, str]) -> bool:
@@ -127,9 +134,10 @@ def _related(one: tuple[File, str], other: tuple[File, str]) -> bool:
     return words <= others or others <= words
 
 
-def _move_on(run: _Run, new: Rows, day: np.datetime64) -> None:
+def _add_vintage(run: _Run, new: Rows, day: np.datetime64) -> None:
+    """Log what `new` adds, revises and withdraws, and let it stand."""
     old, run.piece = run.piece.rows, replace(run.piece, rows=new)
-    before, after = (rows.days.view(np.int64) * 16 + rows.spans for rows in (old, new))
+    before, after = period_codes(old.days, old.spans), period_codes(new.days, new.spans)
     changed = np.ones(len(after), dtype=bool)
     if len(before):
         at = before.searchsorted(after).clip(max=len(before) - 1)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from raggededge.data import periods
+from raggededge.data import filling, periods
 from raggededge.data.catalog import Entry, parse_catalog
 from raggededge.data.faults import DataError
 from raggededge.data.history import History
@@ -88,7 +88,7 @@ def _title(name: str, aliases: Sequence[str]) -> str:
 def _row(name: str, observations: pd.DataFrame, stated: Mapping[str, str]) -> Row:
     ends, spans = periods.ends_and_spans(observations["period"])
     span, doubts = int(np.bincount(spans).argmax()), []
-    frequency = {months: code for code, months in periods.MONTHS_IN.items()}.get(span, "D")
+    frequency = periods.FREQUENCY_OF.get(span, "D")
     if not span and len(days := np.unique(ends)) > 1:
         gap = int(np.median(np.diff(days).astype(int)))
         frequency = "D" if gap < 5 else "W"
@@ -134,7 +134,7 @@ def _propose_sums(row: Row) -> None:
     if sums:
         row.cells |= sums
         row.levels = _levels(replace(row.history, entry=replace(row.history.entry, extra=sums)))
-    if span := row.levels.repeated:
+    if span := filling.repeated(row.levels):
         row.doubts.append(f"It moves only every {span} months. Keep one value a period.")
 
 

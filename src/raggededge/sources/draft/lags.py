@@ -48,7 +48,7 @@ def _at_edge(row: Row, usual: str, today: int) -> str:
     if row.history.dated:  # Its one vintage says when it was saved.
         today = int(periods.month_of(row.history.vintages.max()))
     behind = today - int(row.levels.months[-1])
-    return str(max(min(max(int(usual), behind - row.levels.span + 1), behind), 0))
+    return str(max(int(np.clip(int(usual), behind - row.levels.span + 1, behind)), 0))
 
 
 def _edge(rows: Sequence[Row]) -> tuple[int, bool]:

@@ -19,17 +19,10 @@ class Row:
     doubts: list[str]
 
     @property
-    def name(self) -> str:
-        return self.cells["series"]
-
-    @property
     def why(self) -> str:
         return " ".join([*([f"{DOUBT}:"] if self.doubts else []), *self.doubts, *self.reasons])
 
     def says(self, kind: str, besides: str = "") -> bool:
-        """Whether its names have a word of this kind."""
+        """Whether its names have a word of this kind, other than the word `besides`."""
         names = " ".join(self.cells.get(key, "") for key in ("series", "name", "group"))
         return says(kind, re.sub(besides, "", names, flags=re.IGNORECASE))
-
-    def note(self, text: str, doubtful: bool = False) -> None:
-        (self.doubts if doubtful else self.reasons).append(text)

@@ -37,7 +37,7 @@ def propose_transforms(rows: Sequence[Row]) -> None:
             continue
         choice = _growth_rate(row) or _transform(row, prepared)
         row.cells |= {"transform": choice.transform, "given_as": choice.given_as}
-        row.note(choice.why, choice.doubtful)
+        (row.doubts if choice.doubtful else row.reasons).append(choice.why)
         if not np.ptp(row.levels.values):
             row.doubts.append("It never moves, so the models cannot use it.")
         elif len(row.levels.values) < FEWEST:
@@ -50,40 +50,49 @@ def _growth_rate(row: Row) -> Choice | None:
     levels = row.levels
     low, middle, high = np.quantile(levels.values, [0.25, 0.5, 0.75])
     if abs(middle) > LARGEST_RATE:
-        if (
-            not (row.says("yearly") or row.says("growth"))
-            or levels.trending
-            or abs(middle - 105) > 15
-        ):
+        named = row.says("yearly") or row.says("growth")
+        if not named or levels.trending or not 90 <= middle <= 120:
             return None
         why = "It seems to be an index of an earlier period = 100. Subtract 100 with a formula."
-        return Choice("level", why, True)
+        return Choice("level", why, doubtful=True)
     if row.says("yearly"):
-        return Choice("level", "Its name says growth on a year earlier.", False, "pct_yoy")
+        return Choice("level", "Its name says growth on a year earlier.", given_as="pct_yoy")
     if levels.year_on_year and not row.says("survey"):
-        return Choice("level", "It moves like growth on a year earlier.", True, "pct_yoy")
+        return Choice(
+            "level", "It moves like growth on a year earlier.", doubtful=True, given_as="pct_yoy"
+        )
     quarterly = levels.span == 3 and _reverts(levels) and -1 < middle < 12 and high - low < 10
     quarterly &= levels.values.min() < 0 or levels.persistence < 0.5
     if not row.says("growth") and (not quarterly or row.says("survey") or row.says("rate")):
         return None
     if high - low < 0.05 and abs(middle) < 0.05:
         why = "It seems to be a growth rate as a fraction. For percent, multiply it in a formula."
-        return Choice("level", why, levels.span == 3)
+        return Choice("level", why, doubtful=levels.span == 3)
     if row.says("annualised"):
-        return Choice("level", "Its name says growth at an annual rate.", False, "pct_annual")
+        return Choice("level", "Its name says growth at an annual rate.", given_as="pct_annual")
     large = middle > 0.5 * levels.span + 0.1
     if large and levels.span == 1:  # Offices seldom put a month's growth at an annual rate.
         if levels.persistence > SLOW and high < 15:
             why = "It is a growth rate, and large and smooth enough to be on a year earlier."
-            return Choice("level", why, True, "pct_yoy")
-        return Choice("level", "It is a growth rate, and large for one month's.", True, "pct")
+            return Choice("level", why, doubtful=True, given_as="pct_yoy")
+        return Choice(
+            "level",
+            "It is a growth rate, and large for one month's.",
+            doubtful=True,
+            given_as="pct",
+        )
     if large and levels.span == 3:
         why = "It is a growth rate, and large enough to be at an annual rate."
-        return Choice("level", why, True, "pct_annual")
+        return Choice("level", why, doubtful=True, given_as="pct_annual")
     if row.says("growth"):
         why = "Its name says that it is a growth rate, taken to be on the period before."
-        return Choice("level", why, levels.span == 3, "pct")
-    return Choice("level", "It moves like percent growth on the quarter before.", True, "pct")
+        return Choice("level", why, doubtful=levels.span == 3, given_as="pct")
+    return Choice(
+        "level",
+        "It moves like percent growth on the quarter before.",
+        doubtful=True,
+        given_as="pct",
+    )
 
 
 def _transform(row: Row, prepared: bool) -> Choice:
@@ -110,7 +119,7 @@ def _transform(row: Row, prepared: bool) -> Choice:
         return Choice("diff", "It is persistent, and of the size of a rate in percent.")
     if levels.memoryless and abs(np.median(levels.values) - 100) < 3:
         why = "It stays near 100, like an index of the period before. Subtract 100 with a formula."
-        return Choice("level", why, True)
+        return Choice("level", why, doubtful=True)
     return Choice("dlog", "It is positive and persistent, like an amount or an index.")
 
 

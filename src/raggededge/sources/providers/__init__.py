@@ -33,27 +33,27 @@ Outcome = Download | RaggedEdgeError
 
 
 def download_each(
-    requests: Sequence[Request], today: np.datetime64, *, patient: bool = True
+    requests: Sequence[Request], today: np.datetime64, *, retry: bool = True
 ) -> Generator[tuple[Request, Outcome], None, None]:
-    """Each request with what came of it, as it comes. Only the `patient` retry."""
-    lines: dict[type[Provider], _Line] = {}
+    """Each request with what came of it, as it comes. `retry` repeats failed attempts."""
+    breakers: dict[type[Provider], _CircuitBreaker] = {}
     try:
         with progress_bar("Download", 0, len(requests)) as step:
             for request in requests:
                 try:
                     source = PROVIDERS[request.entry.source]
-                    if (kind := source.serving(request.key)) not in lines:
-                        all_of_them = [r for r in requests if PROVIDERS[r.entry.source] is source]
-                        lines[kind] = _Line(kind(today, all_of_them), patient)
-                    outcome: Outcome = lines[kind].download(request)
+                    if (kind := source.serving(request.key)) not in breakers:
+                        of_source = [r for r in requests if PROVIDERS[r.entry.source] is source]
+                        breakers[kind] = _CircuitBreaker(kind(today, of_source), retry)
+                    outcome: Outcome = breakers[kind].download(request)
                 except RaggedEdgeError as error:
                     # A new error, which holds no reference to one that may show a credential.
                     outcome = type(error)(redact(str(error).encode()).decode())
                 yield request, outcome
                 step()
     finally:
-        for line in lines.values():
-            line.provider.close()
+        for breaker in breakers.values():
+            breaker.provider.close()
 
 
 def unknown_source(source: str) -> RaggedEdgeError:
@@ -64,29 +64,29 @@ def unknown_source(source: str) -> RaggedEdgeError:
     return unknown("source", source, SOURCES)
 
 
-class _Line:
+class _CircuitBreaker:
     """A provider for one run, which is no longer asked once it is down or refuses us.
 
     One series that fails may do so alone, so the next still gets a single attempt.
     """
 
-    def __init__(self, provider: Provider, patient: bool) -> None:
-        self.provider, self._patient = provider, patient
+    def __init__(self, provider: Provider, retry: bool) -> None:
+        self.provider, self._retry = provider, retry
         self._failed_at: int | None = None  # the number of the last request that failed
-        self._closed: RaggedEdgeError | None = None
+        self._tripped_by: RaggedEdgeError | None = None
 
     def download(self, request: Request) -> Download:
-        if self._closed:
-            raise self._closed
+        if self._tripped_by:
+            raise self._tripped_by
         web = self.provider.web
         # A series from a workbook that is at hand shows nothing about the provider.
-        suspect = self._failed_at == web.pace.made
-        web.patient = self._patient and not suspect
+        just_failed = self._failed_at == web.pace.made
+        web.retry = self._retry and not just_failed
         try:
             download = self.provider.download(request)
         except (Down, Refused) as error:
             self._failed_at = web.pace.made
-            if suspect or isinstance(error, Refused | Throttled):
-                self._closed = error
+            if just_failed or isinstance(error, Refused | Throttled):
+                self._tripped_by = error
             raise
         return download._replace(raw=[redact(reply) for reply in download.raw])

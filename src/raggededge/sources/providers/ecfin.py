@@ -45,7 +45,7 @@ class Ecfin(Provider):
         if workbook not in self._newest:
             self._newest[workbook] = self._newest_month(workbook)
         first = newest = self._newest[workbook]
-        if past := request.wants_vintages:
+        if request.wants_vintages:
             since = request.since
             first = FIRST_ONLINE if since is None else min(self._survey_month(since), newest)
         found = {
@@ -57,7 +57,7 @@ class Ecfin(Provider):
         if newest not in found:
             raise self.unavailable(key)
         vintages = ((self._day_of(month), release.rows) for month, release in found.items())
-        rows = changes.of_vintages(vintages) if past else found[newest].rows
+        rows = changes.of_vintages(vintages) if request.wants_vintages else found[newest].rows
         return Download(rows, [release.raw for release in found.values()])
 
     def _newest_month(self, workbook: str) -> int:
@@ -77,8 +77,10 @@ class Ecfin(Provider):
         The whole workbook is judged, since a quarterly series ends alike in three releases.
         """
         logs = [request.known for request in self.requests if _workbook(request.key) == workbook]
-        archived = _reach(period for log in logs for period in changes.latest(log).index[-1:])
-        if month < archived and _reach(release.rows["period"].unique()) < archived:
+        archived = _latest_month(
+            period for log in logs for period in changes.latest(log).index[-1:]
+        )
+        if month < archived and _latest_month(release.rows["period"].unique()) < archived:
             raise Outage(
                 f"{self.NAME} offers {workbook} only for {periods.label(month, 'M')}, "
                 "which is older than the release in the archive."
@@ -114,6 +116,6 @@ def _workbook(key: str) -> str:
     return "main_indicators" if len(rest) < 2 else WORKBOOKS.get(sector, "all_surveys_total")
 
 
-def _reach(labels: Iterable[str]) -> int:
+def _latest_month(labels: Iterable[str]) -> int:
     """The latest month in which one of these periods starts."""
     return max(map(periods.first_month, labels), default=0)

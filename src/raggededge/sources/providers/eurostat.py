@@ -4,7 +4,7 @@ import re
 from urllib.parse import parse_qsl
 
 from raggededge.errors import RaggedEdgeError
-from raggededge.sources.providers.failures import Passing
+from raggededge.sources.providers.failures import Transient
 from raggededge.sources.providers.provider import Download, Provider, Request, address
 from raggededge.sources.providers.web import Reply, quoted
 
@@ -29,7 +29,7 @@ class Eurostat(Provider):
             raise RaggedEdgeError(
                 f"{key!r} is no Eurostat key. Write it as dataset?dimension=code&dimension=code."
             )
-        reply = self.web.persist(lambda: self._final(self.web.once(url, query), key))
+        reply = self.web.with_retries(lambda: self._final(self.web.once(url, query), key))
         if reply.status == 413:
             raise RaggedEdgeError(f"The key {key} asks for too much. Filter every dimension.")
         content = self.body(reply, key)
@@ -43,5 +43,5 @@ class Eurostat(Provider):
             why = quoted(said[1]).rstrip(".") if said else "the dataset lacks a dimension or code"
             raise self.unavailable(key, why)
         if reply.status == 200 and _DEFERRED.search(start):
-            raise Passing("it deferred the request as too large or too frequent")
+            raise Transient("it deferred the request as too large or too frequent")
         return reply

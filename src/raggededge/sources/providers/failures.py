@@ -23,7 +23,7 @@ class Throttled(Down):
     """The provider wants no further requests for a long while."""
 
 
-class Passing(Exception):
+class Transient(Exception):
     """A failure that may be over after `wait` seconds."""
 
     def __init__(self, cause: str, wait: float = 0) -> None:
@@ -31,5 +31,5 @@ class Passing(Exception):
         self.wait = wait
 
 
-class Silence(Passing):
+class TimedOut(Transient):
     """A time-out."""

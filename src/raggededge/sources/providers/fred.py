@@ -37,7 +37,7 @@ class Fred(Provider):
             ordered = sorted({last_day(day, "vintage date") for day in days})
             vintages = ((day, self._graph(request, code, raw, day)) for day in ordered)
             return Download(changes.of_vintages(vintages), raw)
-        if past := request.entry.source == "alfred" or request.wants_vintages:
+        if with_vintages := request.entry.source == "alfred" or request.wants_vintages:
             with suppress(_NoVintages):
                 return Download(self._vintages(request, code, raw), raw)
         if not credential(FRED_KEY):
@@ -45,7 +45,7 @@ class Fred(Provider):
         # The API dates these rows with the day of the request.
         rows = self._observations(request, code, raw, []).dropna(subset="value")
         rows = changes.table(rows["period"], changes.UNKNOWN, rows["value"])
-        return Download(rows, raw, lacks_vintages=past)
+        return Download(rows, raw, lacks_vintages=with_vintages)
 
     def _graph(
         self, request: Request, code: str, raw: list[bytes], day: np.datetime64 | None
@@ -73,9 +73,8 @@ class Fred(Provider):
                 f"All of ALFRED's vintages need a key: set {FRED_KEY}. "
                 f"Or name the days in the series' key, as in {code}@2020-08-27@2020-09-30."
             )
-        if not (
-            days := self._pages("vintagedates", "vintage_dates", code, [], [])["vintage_dates"]
-        ):
+        days = self._pages("vintagedates", "vintage_dates", code, query=[], raw=[])["vintage_dates"]
+        if not days:
             raise _NoVintages(f"ALFRED has no vintages of {code}.")
         since = request.since
         days = [day for day in days if since is None or day >= str(since)] or days[-1:]

@@ -10,7 +10,7 @@ import pandas as pd
 
 from raggededge.errors import RaggedEdgeError
 from raggededge.sources import changes
-from raggededge.sources.providers.failures import Passing, Refused, Silence
+from raggededge.sources.providers.failures import Refused, TimedOut, Transient
 from raggededge.sources.providers.provider import Download, Provider, Request, address
 from raggededge.sources.providers.route import check_authorities, untrusted
 from raggededge.sources.providers.secrets import MACROBOND_ID, MACROBOND_SECRET, credential
@@ -36,9 +36,9 @@ class Macrobond(Provider):
         self.session.close()
 
     def download(self, request: Request) -> Download:
-        key, past = request.key, request.wants_vintages
-        path = "v1/series/fetchallvintageseries" if past else "v1/series/fetchseries"
-        reply = self.web.persist(partial(self._send, path, key))
+        key, with_vintages = request.key, request.wants_vintages
+        path = "v1/series/fetchallvintageseries" if with_vintages else "v1/series/fetchseries"
+        reply = self.web.with_retries(partial(self._send, path, key))
         content = self.body(reply, key)
         try:
             vintages = [self._vintage(item, request) for item in json.loads(content)]
@@ -48,7 +48,9 @@ class Macrobond(Provider):
             raise RaggedEdgeError(f"Macrobond sent no series, but {reply}.") from None
         if not any(len(rows) for _, rows in vintages):
             raise self.unavailable(key)
-        return Download(changes.of_vintages(vintages) if past else vintages[0][1], [content])
+        return Download(
+            changes.of_vintages(vintages) if with_vintages else vintages[0][1], [content]
+        )
 
     def _vintage(
         self, item: dict[str, Any], request: Request
@@ -83,7 +85,7 @@ class Macrobond(Provider):
                 f"Macrobond rejects the sign-in. Correct {MACROBOND_ID} and {MACROBOND_SECRET}."
             ) from None
         except auth.AuthTooManyRequestsException as error:
-            raise Passing("too many sign-ins", error.retry_after) from None
+            raise Transient("too many sign-ins", error.retry_after) from None
         except (auth.AuthBaseException, RequestException) as error:
             said = f"{error} {error.__context__}"  # not for messages: it may name a proxy's user
             if "CERTIFICATE_VERIFY_FAILED" in said:
@@ -92,9 +94,8 @@ class Macrobond(Provider):
                 raise Refused(
                     "Macrobond's library needs PySocks for a SOCKS proxy. Install it."
                 ) from None
-            raise (Silence if isinstance(error, Timeout) else Passing)(
-                type(error).__name__
-            ) from None
+            kind = TimedOut if isinstance(error, Timeout) else Transient
+            raise kind(type(error).__name__) from None
 
 
 def _session() -> Any:

@@ -34,7 +34,7 @@ class Pace:
         self._sent = [*self._sent, time()][-self.calls :]
 
 
-class LastingPace(Pace):
+class SharedPace(Pace):
     """Counts the user's other runs too, for a provider that bans those who ask too often."""
 
     def __init__(self, calls: int, seconds: float, name: str, address: str) -> None:

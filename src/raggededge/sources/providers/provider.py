@@ -91,19 +91,16 @@ class Provider(ABC):
             raise kind(f"{self.NAME} answered with {reply}. Check the key, and your access.")
         return reply.content
 
-    def read(self, content: bytes, request: Request) -> pd.DataFrame:
-        """The observations of a reply."""
-        options = Options(series="series", frequency=request.entry.frequency, decimal="point")
-        try:
-            return read_bytes(content, f"The reply of {self.NAME}", options)
-        except RaggedEdgeError as error:
-            if "no values" in str(error):
-                raise self.unavailable(request.key) from None
-            raise
-
     def rows(self, content: bytes, request: Request) -> pd.DataFrame:
         """The one series of a reply."""
-        rows, key = self.read(content, request), request.key
+        key = request.key
+        options = Options(series="series", frequency=request.entry.frequency, decimal="point")
+        try:
+            rows = read_bytes(content, f"The reply of {self.NAME}", options)
+        except RaggedEdgeError as error:
+            if "no values" in str(error):
+                raise self.unavailable(key) from None
+            raise
         if len(names := rows["series"].unique()) > 1:
             raise RaggedEdgeError(f"The key {key} matches {listing(names, 4)}. Narrow it to one.")
         if (twice := rows.duplicated(["period", "vintage"])).any():

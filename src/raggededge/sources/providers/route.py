@@ -3,7 +3,6 @@
 import os
 import socket
 import ssl
-from collections.abc import Callable
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
@@ -13,7 +12,7 @@ from urllib.request import getproxies, proxy_bypass
 
 import httpx
 
-from raggededge.sources.providers.failures import Down, Passing, Refused, Silence
+from raggededge.sources.providers.failures import Down, Refused, TimedOut, Transient
 
 # FRED stalls on a name that does not begin with a known library's.
 USER_AGENT = f"python-httpx/{httpx.__version__} raggededge/{version('raggededge')}"
@@ -49,7 +48,7 @@ class Route:
         ):
             return self.rejected()
         way = self.proxy_setting and f", through the proxy in {self.proxy_setting}"
-        return (Silence if isinstance(error, httpx.TimeoutException) else Passing)(said + way)
+        return (TimedOut if isinstance(error, httpx.TimeoutException) else Transient)(said + way)
 
     def rejected(self) -> Refused:
         return Refused(
@@ -116,8 +115,8 @@ def _limit_socks_greeting(request: httpx.Request) -> None:
 
     def trace(event: str, about: dict[str, Any]) -> None:
         if event.endswith("setup_socks5_connection.started"):
-            hang_up = _hanging_up(about["stream"].get_extra_info("socket"))
-            timers.append(Timer(request.extensions["timeout"]["connect"], hang_up))
+            connection = about["stream"].get_extra_info("socket")
+            timers.append(Timer(request.extensions["timeout"]["connect"], _hang_up, [connection]))
             timers[-1].start()
         elif timers:
             timers.pop().cancel()
@@ -125,9 +124,6 @@ def _limit_socks_greeting(request: httpx.Request) -> None:
     request.extensions["trace"] = trace
 
 
-def _hanging_up(connection: socket.socket) -> Callable[[], None]:
-    def hang_up() -> None:
-        with suppress(OSError):
-            connection.shutdown(socket.SHUT_RDWR)
-
-    return hang_up
+def _hang_up(connection: socket.socket) -> None:
+    with suppress(OSError):
+        connection.shutdown(socket.SHUT_RDWR)

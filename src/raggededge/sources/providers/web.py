@@ -14,16 +14,16 @@ import httpx
 import tenacity
 from socksio import SOCKSError
 
-from raggededge.sources.providers.failures import Down, Passing, Refused, Silence, Throttled
+from raggededge.sources.providers.failures import Down, Refused, Throttled, TimedOut, Transient
 from raggededge.sources.providers.pace import Pace
 from raggededge.sources.providers.route import Route
 from raggededge.sources.providers.secrets import redact
 from raggededge.sources.readers import limits
 
-PASSING = {408, 429, 500, *range(502, 600)}
+TRANSIENT_STATUSES = {408, 429, 500, *range(502, 600)}
 LONGEST_WAIT = 120  # seconds; a provider that asks for more is treated as down
 SLOWEST = 10  # time-outs that one reply may take in all, however steadily it trickles
-MOST_SILENCES = 3  # of one request's attempts, since each costs a whole time-out
+MOST_TIMEOUTS = 3  # of one request's attempts, since each costs a whole time-out
 
 Pairs = Iterable[tuple[str, str]]
 
@@ -64,7 +64,7 @@ class Web:
         self.name, self.pace = name, pace
         self.timeout = _setting("RAGGEDEDGE_TIMEOUT", 60)
         self.retries = int(_setting("RAGGEDEDGE_RETRIES", 4))
-        self.patient = True  # whether to retry at all
+        self.retry = True  # whether to retry at all
         self._routes: dict[tuple[str, bytes], Route] = {}
 
     def close(self) -> None:
@@ -72,7 +72,7 @@ class Web:
             route.client.close()
 
     def get(self, url: str, query: Pairs = (), headers: Pairs = ()) -> Reply:
-        return self.persist(lambda: self.once(url, query, headers))
+        return self.with_retries(lambda: self.once(url, query, headers))
 
     def once(self, url: str, query: Pairs = (), headers: Pairs = ()) -> Reply:
         route = self._route(url)
@@ -93,35 +93,35 @@ class Web:
             content += chunk
             limits.check("bytes", len(content))
             if monotonic() > deadline:
-                raise Silence("the reply came too slowly")
+                raise TimedOut("the reply came too slowly")
         # With no stated length, only an unfinished last line shows that a table was cut off.
         unframed = not stated and "transfer-encoding" not in headers
         if unframed and "csv" in headers.get("content-type", "") and content[-1:] not in b"\n":
-            raise Passing("the reply was cut short")
+            raise Transient("the reply was cut short")
         return Reply(status, headers, bytes(content))
 
-    def persist(self, send: Callable[[], Reply]) -> Reply:
+    def with_retries(self, send: Callable[[], Reply]) -> Reply:
         """Send until the reply is a final one, waiting 1, 2, 4... seconds or as long as asked."""
-        failures: list[Passing] = []
+        failures: list[Transient] = []
 
         def attempt() -> Reply:
             self._await_turn()
             reply = send()
-            if reply.status in PASSING:
-                raise Passing(str(reply), _retry_after(reply.headers.get("retry-after", "")))
+            if reply.status in TRANSIENT_STATUSES:
+                raise Transient(str(reply), _retry_after(reply.headers.get("retry-after", "")))
             if "sorry." in reply.redirect:  # sorry.ec.europa.eu
-                raise Passing("it redirects to its outage page")
+                raise Transient("it redirects to its outage page")
             return reply
 
-        def may_pass(error: BaseException) -> bool:
-            if not isinstance(error, Passing):
+        def worth_retrying(error: BaseException) -> bool:
+            if not isinstance(error, Transient):
                 return False
             failures.append(error)
-            silences = sum(isinstance(failure, Silence) for failure in failures)
-            return self.patient and error.wait <= LONGEST_WAIT and silences < MOST_SILENCES
+            timeouts = sum(isinstance(failure, TimedOut) for failure in failures)
+            return self.retry and error.wait <= LONGEST_WAIT and timeouts < MOST_TIMEOUTS
 
         retrying = tenacity.Retrying(
-            retry=tenacity.retry_if_exception(may_pass),
+            retry=tenacity.retry_if_exception(worth_retrying),
             stop=tenacity.stop_after_attempt(self.retries + 1),
             wait=lambda _: max(failures[-1].wait, min(2 ** (len(failures) - 1), LONGEST_WAIT)),
             sleep=sleep,
@@ -129,7 +129,7 @@ class Web:
         )
         try:
             return retrying(attempt)
-        except Passing as error:
+        except Transient as error:
             message = f"{self.name} is not answering ({error})."
             if error.wait:
                 raise Throttled(f"{message} It asks for a wait of {error.wait:.0f} s.") from None

@@ -38,7 +38,8 @@ def read(
     what its dates stand for (D, W, M, Q or A); `series` names a series that the file does not;
     `sheet` picks one sheet of a workbook. `cells` ("A5:F40"), `header_rows` ("6-8") and
     `period_column` ("B", "A+B") or `period_row` (5) say where the table is, counting from 1.
-    `period_format` ("%y-%b") spells the periods; `period_offset` (1) moves them to their values.
+    `period_format` ("%y-%b") says how periods are written, and `period_offset` (1) how far they
+    stand from their values.
     `fiscal` ("starts April", "ends March") places the file's quarters and years on the calendar.
     """
     given = {

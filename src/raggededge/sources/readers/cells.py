@@ -93,7 +93,13 @@ def word_of(cell: object) -> str:
     return re.sub(r"[\W_]+", "_", text_of(cell).lower()).strip("_")
 
 
+def column_number(letters: str) -> int:
+    """A spreadsheet's column: 1 for A, and 27 for AA."""
+    return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(letters.upper()[::-1]))
+
+
 def find(words: list[str], choices: tuple[str, ...]) -> int | None:
+    """The position in `words` of the first of the `choices` that is there."""
     return next((words.index(choice) for choice in choices if choice in words), None)
 
 
@@ -143,6 +149,6 @@ def texts_of(cells: np.ndarray) -> np.ndarray:
     return np.array([name_of(cell) for cell in distinct], dtype=object)[codes].reshape(cells.shape)
 
 
-def carried(texts: np.ndarray) -> np.ndarray:
+def filled_forward(texts: np.ndarray) -> np.ndarray:
     """Each blank takes the text before it, as under a merged cell."""
     return np.asarray(texts[np.maximum.accumulate(np.where(texts != "", np.arange(len(texts)), 0))])

@@ -10,7 +10,7 @@ import pandas as pd
 from raggededge.arrays import Floats
 from raggededge.data.periods import month_of
 from raggededge.sources.readers import cells
-from raggededge.sources.readers.cells import carried, find, like_number, text_of, word_of
+from raggededge.sources.readers.cells import filled_forward, find, like_number, text_of, word_of
 from raggededge.sources.readers.labels import (
     Keys,
     Label,
@@ -38,10 +38,12 @@ class Columns(NamedTuple):
     keys: Keys
 
 
-def sort_columns(table: Table, columns: list[int], options: Options) -> Columns:
+def classify_columns(table: Table, columns: list[int], options: Options) -> Columns:
     grid, dated = table.grid, table.dated
-    columns = [k for k in columns if not _is_clerical(table, k)]
-    above = [k for k in columns if grid.turned and k < table.when]  # rows over those of the periods
+    columns = [k for k in columns if not _is_bookkeeping(table, k)]
+    above = [
+        k for k in columns if grid.turned and k < table.period_at
+    ]  # rows over those of the periods
     columns = columns[len(above) :]
 
     def place(row: int, column: int) -> str:
@@ -49,9 +51,9 @@ def sort_columns(table: Table, columns: list[int], options: Options) -> Columns:
         return grid.row(table.first + row) + (f" of {title!r}" if title else "")
 
     figures = table.body[:, columns]
-    dotted = re.match(r"\d\d?\.\d\d?\.", text_of(table.body[dated.argmax(), table.when]))
-    usual = grid.usual_decimal or ("," if dotted else "")
-    values, unreadable = parse_numbers(figures, options.decimal, usual, place)
+    dotted = re.match(r"\d\d?\.\d\d?\.", text_of(table.body[dated.argmax(), table.period_at]))
+    usual_decimal = grid.usual_decimal or ("," if dotted else "")
+    values, unreadable = parse_numbers(figures, options.decimal, usual_decimal, place)
     filled = ~np.isnan(values[dated])
     wordy = _wordy(figures[dated], filled, unreadable[dated], table.repeats or grid.turned)
     wordy &= ~(grid.turned & filled.any(axis=0) & (np.arange(len(columns)) > 0))
@@ -61,14 +63,8 @@ def sort_columns(table: Table, columns: list[int], options: Options) -> Columns:
     if not used.any():
         raise NoData("It holds periods but no values. Download it again, or set period_offset.")
 
-    if grid.turned:  # footnotes are no labels
-        candidates = [*above, *compress(columns[: used.argmax()], wordy)] if table.repeats else []
-        rest = [k for k in (*above, *compress(columns, wordy)) if k not in candidates]
-        candidates += [k for k in rest if _labels_across(table, k)]
-    else:  # whole numbers may be codes too, except in the last column
-        coded = used & table.repeats & (values[dated] == values[dated].round()).all(axis=0)
-        coded[np.flatnonzero(used)[-1]] = False
-        candidates = list(compress(columns, wordy | coded))
+    whole = (values[dated] == values[dated].round()).all(axis=0)
+    candidates = _possible_labels(table, above, columns, wordy, used, whole)
     labels = [Label(table.titles[k], table.body[dated, k]) for k in candidates]
     labels = labels if table.repeats else _filled(labels)
     keys = _keys(table, labels)
@@ -80,8 +76,10 @@ def sort_columns(table: Table, columns: list[int], options: Options) -> Columns:
         for k in np.flatnonzero(used & ~main).tolist():
             used[k] = not is_constant(figures[dated, k], keys.series)
     codes = np.array([table.word(k).endswith(("_code", "_kod")) for k in columns])
-    codes[0] |= main[1:].any() and table.repeats and columns[0] == 0 < table.when  # a row's number
-    used &= ~(codes & (values == values.round())[dated].all(axis=0) & (used & ~codes).any())
+    codes[0] |= (
+        main[1:].any() and table.repeats and columns[0] == 0 < table.period_at
+    )  # a row's number
+    used &= ~(codes & whole & (used & ~codes).any())
     refuse_unreadable(figures, unreadable & dated[:, None] & used, place)
     if not (grid.turned and table.repeats):
         texts = {*above, *compress(columns, wordy)}
@@ -97,8 +95,26 @@ def sort_columns(table: Table, columns: list[int], options: Options) -> Columns:
     return Columns(columns, values, unreadable, used, empty, keys)
 
 
+def _possible_labels(
+    table: Table,
+    above: list[int],
+    columns: list[int],
+    wordy: np.ndarray,
+    used: np.ndarray,
+    whole: np.ndarray,
+) -> list[int]:
+    """The flags say which `columns` hold words, values, and whole numbers only."""
+    if table.grid.turned:  # footnotes are no labels
+        leading = [*above, *compress(columns[: used.argmax()], wordy)] if table.repeats else []
+        rest = [k for k in (*above, *compress(columns, wordy)) if k not in leading]
+        return leading + [k for k in rest if _labels_across(table, k)]
+    coded = used & whole & table.repeats  # whole numbers may be codes, except in the last column
+    coded[np.flatnonzero(used)[-1]] = False
+    return list(compress(columns, wordy | coded))
+
+
 def _gives_base(table: Table, column: int) -> bool:
-    """Years, unlike the values of a series such as the monetary base."""
+    """Whether a column gives base years. The monetary base is headed alike, but has values."""
     texts = map(text_of, table.body[table.dated, column])
     years = (re.fullmatch(r"(\D*(19|20)\d\d(\.0|[^\d.,].*)?)?", text) for text in texts)
     return cells.is_unit(table.word(column)) and all(years)
@@ -111,7 +127,7 @@ def _labels_across(table: Table, row: int) -> bool:
     return bool(named and word and len(set(texts) - {""}) > 1 and is_text(texts))
 
 
-def _is_clerical(table: Table, column: int) -> bool:
+def _is_bookkeeping(table: Table, column: int) -> bool:
     """Whether a column numbers the rows, dates them again, or gives their vintage."""
     word = table.word(column)
     if word in cells.VINTAGE_WORDS or word.startswith(("realtime_end", "unixtime", "unix_time")):
@@ -119,7 +135,7 @@ def _is_clerical(table: Table, column: int) -> bool:
     counted = word in ("", "unnamed_0") or bool(cells.COUNTER.fullmatch(word))
     if cells.is_unit(word):
         return False
-    if column > table.when and word not in cells.CALENDAR_WORDS and not (word and counted):
+    if column > table.period_at and word not in cells.CALENDAR_WORDS and not (word and counted):
         return False
     sample = table.body[table.dated, column][:200]
     months = month_of(table.days[:200])
@@ -127,7 +143,7 @@ def _is_clerical(table: Table, column: int) -> bool:
     if not all(text_of(cell).removesuffix(".0").isdecimal() for cell in sample):
         return False
     numbers = np.array([float(text_of(cell)) for cell in sample])
-    if counted and column > table.when:  # ID and NO are countries too
+    if counted and column > table.period_at:  # ID and NO are countries too
         return len(numbers) > 3 and bool((np.diff(numbers) == 1).all())
     days = (table.days[:200] - table.days[:200].astype("datetime64[M]")).astype(int)
     parts = years, months % 12 + 1, months % 12 // 3 + 1, days + 1
@@ -168,4 +184,4 @@ def _keys(table: Table, labels: list[Label]) -> Keys:
 
 def _filled(labels: list[Label]) -> list[Label]:
     """Labels are often written only where they change."""
-    return [Label(heading, carried(np.asarray(column))) for heading, column in labels]
+    return [Label(heading, filled_forward(np.asarray(column))) for heading, column in labels]

@@ -27,5 +27,5 @@ def combine(parts: Mapping[str, Rows]) -> Rows:
     renamed = []
     for title, rows in zip(parts, tidied, strict=True):
         apart = np.array([held[name] > 1 and name not in same for name in rows.names], dtype=bool)
-        renamed.append(rows.renamed(apart[rows.series], (f"{title}: ", "")))
+        renamed.append(rows.renamed(apart[rows.series], prefix=f"{title}: "))
     return by_frequency(joined(renamed))

@@ -38,7 +38,7 @@ def recognise_all(cells: Sequence[object] | Column, serials: bool) -> list[Writt
     texts = [text_of(cell) for cell in cells]
     if all_fiscal(texts):
         return [Written(years[0], 1, 1, 12) if (years := years_in(t)) else None for t in texts]
-    counted = _counted(texts) or _rolling(texts)
+    counted = _numbered_periods(texts) or _rolling(texts)
     return [counted.get(t) or recognise(c, serials) for t, c in zip(texts, cells, strict=True)]
 
 
@@ -88,7 +88,7 @@ def _periods(
         found = [w and _in_fiscal_numbering(w, shift) for w in found]
     either = [(w, text) for w, text in zip(found, texts, strict=True) if w and w.mark]
     if not any(re.search(r"\d{4}", text) for w, text in zip(found, texts, strict=True) if w):
-        found = _in_one_run(found)
+        found = _without_century_leap(found)
         if not order:
             warn_of_year_first(either)
     month_first = bool(either) and (order or date_order(either)) == "mdy"
@@ -119,7 +119,7 @@ def _with_times(days: Days, texts: list[str]) -> Days:
         if ":" in text and (time := TIME.search(text.lower())):
             hour = int(time[1]) % (12 if time[4] else 24) + 12 * (time[4] == "pm")
             seconds[position] = 3600 * hour + 60 * int(time[2]) + int(time[3] or 0)
-    return days.astype("datetime64[s]") + seconds
+    return np.asarray(days.astype("datetime64[s]") + seconds)
 
 
 def _local_days(days: Days, texts: list[str]) -> Days:
@@ -136,7 +136,7 @@ def _local_days(days: Days, texts: list[str]) -> Days:
     return days + shift
 
 
-def _counted(texts: list[str]) -> dict[str, Written]:
+def _numbered_periods(texts: list[str]) -> dict[str, Written]:
     """Years with a number, which only the column shows to be a quarter, a month or a fraction."""
     split = {}
     for text in texts:
@@ -170,7 +170,7 @@ def _counted(texts: list[str]) -> dict[str, Written]:
     return {t: Written(int(y), starts[n], 1, span) for t, (y, _, n) in split.items() if n in starts}
 
 
-def _in_one_run(found: list[Written | None]) -> list[Written | None]:
+def _without_century_leap(found: list[Written | None]) -> list[Written | None]:
     """Years of two digits that run from 38 and 39 on to 40 do not leap back a century."""
     years, turn = {written.year for written in found if written}, 2000 + CENTURY_TURNS
     if not {turn - 1, turn - 100} <= years:

@@ -57,7 +57,7 @@ def first_months(pairs: Sequence[tuple[str, Part]], fiscal: str) -> list[tuple[i
     With the option `fiscal`, quarters and years come in the fiscal year's own numbering, as a
     catalog with that column expects them. `on_calendar` moves them.
     """
-    shown = _start_shown(pairs)
+    shown = _start_shown(pairs)  # the year's first month, if the order of the rows tells it
     if not (fiscal or shown or any(is_fiscal(label) for label, _ in pairs)):
         return [(years_in(label)[0], part.month) for label, part in pairs]
     if not fiscal and not (shown and all(len(years_in(label)) == 2 for label, _ in pairs)):

@@ -19,7 +19,7 @@ FEWEST = 3
 WEEKEND = 3  # days by which a month's first or last trading day can miss its edge
 
 
-def settle(rows: Rows, options: Options, labels_hold: bool = False) -> Rows:
+def at_frequency(rows: Rows, options: Options, labels_hold: bool = False) -> Rows:
     """Tidy rows, each series at the frequency given for it or else at that of its spacing.
 
     With `labels_hold`, periods written as months or quarters stay so, however they are spaced.

@@ -7,14 +7,15 @@ import numpy as np
 
 from raggededge.data.periods import Days
 from raggededge.sources.readers import cells
-from raggededge.sources.readers.cells import carried, texts_of, word_of
+from raggededge.sources.readers.cells import filled_forward, texts_of, word_of
 from raggededge.sources.readers.dates import parse_vintages
 from raggededge.sources.readers.grid import Grid
 from raggededge.sources.readers.header_rows import (
+    Corner,
     across,
-    is_aside,
+    header_rank,
+    is_metadata,
     kind_of,
-    merit,
     qualified,
     stacked,
     stated_names,
@@ -36,27 +37,28 @@ class Headings(NamedTuple):
 
 
 def read_headings(
-    grid: Grid, when: int, first: int, used: list[int], quarterly: bool, options: Options
+    grid: Grid, period_at: int, first: int, used: list[int], quarterly: bool, options: Options
 ) -> Headings:
-    """The columns `used` have values from the row `first` on. Column `when` has the periods."""
+    """The columns `used` have values from the row `first` on, and `period_at` has the periods."""
     top = grid.cells[:first]
-    texts, corners = texts_of(top[:, used]), list(texts_of(top[:, when]))
+    texts, corners = texts_of(top[:, used]), list(texts_of(top[:, period_at]))
     rows = [row for row in range(first) if any(texts[row])]
     if options.header_rows and not grid.turned:
         rows = [row for row in rows if row in rows_in(options.header_rows)]
     dates = [row for row in rows if all_dates(texts[row])]
-    naming = [row for row in rows if row not in dates and not is_aside(corners[row])]
+    naming = [row for row in rows if row not in dates and not is_metadata(corners[row])]
     naming = [row for row in naming if len(set(texts[row]) - {""}) == len(used)]
     stated = [r for r in dates if word_of(corners[r]) in (*cells.VINTAGE_WORDS, "edition")]
     unlabelled = [
         r
         for r in dates
-        if not is_aside(corners[r]) and (len(used) > 1 or kind_of(corners[r]) in (2, 4))
+        if not is_metadata(corners[r])
+        and (len(used) > 1 or kind_of(corners[r]) in (Corner.BLANK, Corner.PERIOD))
     ]
     if (stamps := stated or unlabelled) and not naming:
         return _of_vintages(texts[: stamps[-1] + 1], corners, bool(stated), options)
 
-    names, last = _names(grid, top, when, used, rows, options)
+    names, last = _names(grid, top, period_at, used, rows, options)
     aliases = [list(texts[naming, k]) for k in range(len(used))]
     if grid.turned:
         aliases = [
@@ -83,9 +85,9 @@ def _of_vintages(
     """A column a vintage. The rows above name the series, if they differ or the row is labelled."""
     width = texts.shape[1]
     above = [
-        carried(line)
+        filled_forward(line)
         for line, corner in zip(texts[:-1], corners, strict=False)
-        if line[0] and not is_aside(corner)
+        if line[0] and not is_metadata(corner)
     ]
     names = stacked(above, width)
     if len(set(names)) == 1 and not (labelled and above):
@@ -95,19 +97,21 @@ def _of_vintages(
 
 
 def _names(
-    grid: Grid, top: np.ndarray, when: int, used: list[int], rows: list[int], options: Options
+    grid: Grid, top: np.ndarray, period_at: int, used: list[int], rows: list[int], options: Options
 ) -> tuple[list[str], int]:
     """With the row of the header. `rows` are those that have any heading."""
-    texts, corners = texts_of(top[:, used]), list(texts_of(top[:, when]))
+    texts, corners = texts_of(top[:, used]), list(texts_of(top[:, period_at]))
     if not rows:
         return [options.series if options.header_rows else ""] * len(used), -1
     if grid.turned:
-        return across(top, when, used), rows[-1]
+        return across(top, period_at, used), rows[-1]
     if options.header_rows:
-        return stacked([*map(carried, texts[rows[:-1]]), texts[rows[-1]]], len(used)), rows[-1]
+        return stacked([*map(filled_forward, texts[rows[:-1]]), texts[rows[-1]]], len(used)), rows[
+            -1
+        ]
     blank = np.flatnonzero(~(top[: rows[-1]] != "").any(axis=1))
     block = [row for row in rows if row > max(blank, default=-1)]
-    main = max(rows, key=lambda row: merit(texts[row], corners[row], row, row in block))
+    main = max(rows, key=lambda row: header_rank(texts[row], corners[row], row, row in block))
     if len(used) == 1 and main == rows[-1]:
         return [with_titles(texts[main, 0], corners[main:])], main
     return qualified(texts, corners, main, block), main

@@ -132,10 +132,10 @@ def _json_stat(reply: dict[str, Any], options: Options) -> Rows:
         codes = sorted(index, key=index.__getitem__) if isinstance(index, dict) else index
         columns[dimension.lower()] = np.array(codes, dtype=object)[place]
     time = (reply.get("role") or {}).get("time") or ["time" if "time" in columns else "time_period"]
-    when = columns.pop(time[0].lower())
-    vintages = columns.pop("revdate", np.full(len(when), "", dtype=object))
-    series, names = keys_of(list(columns.values()) or [np.full(len(when), options.series)])
+    periods = columns.pop(time[0].lower())
+    vintages = columns.pop("revdate", np.full(len(periods), "", dtype=object))
+    series, names = keys_of(list(columns.values()) or [np.full(len(periods), options.series)])
     figures = np.array(list(filled.values()), dtype=object)
     return read_long(
-        PLAIN, [np.array(names, dtype=object)[series], when, vintages, figures], options
+        PLAIN, [np.array(names, dtype=object)[series], periods, vintages, figures], options
     )

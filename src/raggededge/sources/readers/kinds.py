@@ -17,7 +17,7 @@ from raggededge.sources.readers.layout import read_grid
 from raggededge.sources.readers.options import Options, how_to_set
 from raggededge.sources.readers.packed import GZIP, ZIP, Unpacker
 from raggededge.sources.readers.pc_axis import is_pc_axis, read_pc_axis
-from raggededge.sources.readers.rows import NoData, Rows, Unclear, tidy, without_codes
+from raggededge.sources.readers.rows import NoData, Rows, Unclear, tidy, without_missing_codes
 
 XLS, PARQUET = b"\xd0\xcf\x11\xe0", b"PAR1"
 STATA = re.compile(rb"<stata_dta>|[\x69-\x73][\x01\x02]\x01")
@@ -28,7 +28,7 @@ _NOTES = ("readme", "info", "notes", "metadata", "contents")
 def read_rows(content: bytes, name: str, options: Options) -> Rows:
     with about(name):
         limits.check("bytes", len(content))
-        rows = without_codes(tidy(_read(content, name, options, Unpacker(), 0)))
+        rows = without_missing_codes(tidy(_read(content, name, options, Unpacker(), 0)))
         if not len(rows.values):
             raise NoData("It holds no values. Check the series and periods that were asked for.")
         return rows

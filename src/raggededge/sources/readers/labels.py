@@ -14,7 +14,7 @@ from raggededge.sources.readers import cells, limits
 from raggededge.sources.readers.cells import Column, like_number, name_of, text_of, word_of
 from raggededge.sources.readers.options import Options, how_to_set
 from raggededge.sources.readers.parts import in_figures, part_of_year
-from raggededge.sources.readers.rows import Unclear
+from raggededge.sources.readers.rows import Unclear, period_codes
 from raggededge.sources.readers.written import recognise
 
 
@@ -33,7 +33,7 @@ class Keys(NamedTuple):
 
 def moments_of(days: Days, spans: Ints, vintages: Days) -> Ints:
     """One number for each period and vintage."""
-    return _pairs(_codes(days.view(np.int64) * 16 + spans), _codes(vintages.view(np.int64)))
+    return _pairs(_codes(period_codes(days, spans)), _codes(vintages.view(np.int64)))
 
 
 def is_constant(column: Column, series: Ints) -> bool:
@@ -84,11 +84,10 @@ def identify(labels: Sequence[Label], key: int | None, moments: Ints, spans: Int
     needed = [
         k for k in usable if k in texts and cells.is_dimension(words[k]) and _count(codes[k]) > 1
     ]
-    chosen = needed = (
-        needed
-        if key is None
-        else [key, *(k for k in needed if not is_constant(codes[k], codes[key]))]
-    )
+    if key is not None:
+        needed = [key, *(k for k in needed if not is_constant(codes[k], codes[key]))]
+    # Add each label that tells more rows apart, then drop those that later ones made needless.
+    chosen = needed
     count = told_apart(chosen)
     for k in usable:
         if count < len(moments) and (more := told_apart([*chosen, k])) > count:
@@ -103,17 +102,17 @@ def identify(labels: Sequence[Label], key: int | None, moments: Ints, spans: Int
         return Keys(np.zeros(len(moments), dtype=np.int64), [""], {}, varying)
     naming = [k for k in usable if k in texts and not _is_remark(labels[k])]
     described = [k for k in fixed if k in chosen or k == key or k in naming]
-    # A heading in capitals is that of a code, and the next column spells the code out.
-    short = [
-        k
-        for k in described
-        if not (
+
+    def explains_code(k: int) -> bool:
+        """A heading in capitals is that of a code, and the next column gives it in words."""
+        return (
             k - 1 in described
             and labels[k - 1].heading.isupper()
             and not labels[k].heading.isupper()
             and is_constant(codes[k], codes[k - 1])
         )
-    ]
+
+    short = [k for k in described if not explains_code(k)]
     series, names = keys_of([labels[k].column for k in (chosen if chosen == [key] else short)])
     firsts = np.unique(series, return_index=True)[1]
     others = [[k] for k in described if k == key or _count(codes[k]) == len(names)] + [described]

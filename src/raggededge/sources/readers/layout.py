@@ -62,14 +62,14 @@ def _as_given(grid: Grid, columns: list[int], options: Options) -> tuple[Grid, T
     )
 
 
-def _read_if_long(grid: Grid, options: Options, when: int | None = None) -> Rows | None:
+def _read_if_long(grid: Grid, options: Options, period_at: int | None = None) -> Rows | None:
     for row, line in enumerate(grid.cells[:TOP]):
         limits.check("series", int((line != "").sum()) - 1)
         if sum(map(like_number, line[:TOP])) > (1 if row > 20 else 8):
             break  # the data has begun
         headings = [text_of(cell) for cell in line[:TOP]]
-        if when is not None and when < len(headings):
-            headings[when] = "TIME_PERIOD"
+        if period_at is not None and period_at < len(headings):
+            headings[period_at] = "TIME_PERIOD"
         if is_long(headings):
             columns = list(grid.cells[row + 1 :, :TOP].T)
             return read_long(headings, columns, options, grid.usual_decimal, row + 2)
@@ -92,7 +92,7 @@ def _oriented(grid: Grid, joined: Grid, options: Options) -> tuple[Grid, Timelin
         across = across if fits else None
     if across:
         return _without_flags(turned, across), across
-    if not solid and (parted := _parted(grid)):
+    if not solid and (parted := _split_headings(grid)):
         return _oriented(parted, parted, options)
     if down and (down.named or leads or not _is_index(joined.cells, down)):
         return joined, down
@@ -121,7 +121,7 @@ def _first_across(turned: Grid, stop: int) -> Timeline | None:
     return found
 
 
-def _parted(grid: Grid) -> Grid | None:
+def _split_headings(grid: Grid) -> Grid | None:
     """Headings such as "Index 2020M01" as two rows: the name above, and the period."""
     for row, line in enumerate(grid.cells[:TOP]):
         words = {k: text.split() for k, cell in enumerate(line) if " " in (text := text_of(cell))}

@@ -12,7 +12,7 @@ from raggededge.errors import RaggedEdgeError, warn
 from raggededge.sources.readers import cells
 from raggededge.sources.readers.cells import Column, find, text_of, word_of
 from raggededge.sources.readers.dates import parse_periods, parse_vintages, unreadable_period
-from raggededge.sources.readers.frequency import settle
+from raggededge.sources.readers.frequency import at_frequency
 from raggededge.sources.readers.labels import (
     Label,
     identify,
@@ -28,7 +28,7 @@ from raggededge.sources.readers.sdmx_csv import sdmx_keys
 from raggededge.sources.readers.written import recognise
 
 PLAIN = ["series", "period", "vintage", "value"]
-_CLERICAL = ("", "unnamed_0", "realtime_end", "realtime_end_date", "valid_to", "action")
+_BOOKKEEPING = ("", "unnamed_0", "realtime_end", "realtime_end_date", "valid_to", "action")
 
 
 def is_long(headings: Sequence[str]) -> bool:
@@ -42,14 +42,14 @@ def read_long(
     headings: Sequence[str],
     columns: Sequence[Column],
     options: Options,
-    usual: str = ".",
+    usual_decimal: str = ".",
     top: int = 1,
 ) -> Rows:
     """`top` is the row number of the first observation, for messages."""
     words = _words(headings)
-    when, what = find(words, cells.PERIOD_WORDS), find(words, cells.VALUE_WORDS)
-    assert when is not None and what is not None
-    days, spans = parse_periods(columns[when], options.date_order, options.fiscal)
+    period_at, value_at = find(words, cells.PERIOD_WORDS), find(words, cells.VALUE_WORDS)
+    assert period_at is not None and value_at is not None
+    days, spans = parse_periods(columns[period_at], options.date_order, options.fiscal)
     dated = ~np.isnat(days)
 
     def numbers(column: Column) -> Floats:
@@ -61,23 +61,23 @@ def read_long(
             values, unreadable = figures.astype(float), np.isinf(figures)
         else:
             figures = figures.astype(object)
-            values, unreadable = parse_numbers(figures, options.decimal, usual, place)
+            values, unreadable = parse_numbers(figures, options.decimal, usual_decimal, place)
         refuse_unreadable(figures, unreadable & dated[:, None], place)
         return values[:, 0]
 
-    if usual == ".":
-        _refuse_split_numbers(headings, columns, what, dated, top)
-    values = numbers(columns[what])
+    if usual_decimal == ".":
+        _refuse_split_numbers(headings, columns, value_at, dated, top)
+    values = numbers(columns[value_at])
     stray = ~dated & ~np.isnan(values)
     if stray.any() and (stray := stray & ~_closing_totals(columns, dated)).any():
         row = int(stray.argmax())
-        raise unreadable_period(np.asarray(columns[when])[row], f"row {top + row}")
+        raise unreadable_period(np.asarray(columns[period_at])[row], f"row {top + row}")
 
     kept = columns if dated.all() else [column[dated] for column in columns]
     values, days, spans = values[dated], days[dated], spans[dated]
     vintages = undated(len(values))
-    if (known := find(words, cells.VINTAGE_WORDS)) is not None:
-        vintages = parse_vintages(kept[known], options.date_order)
+    if (vintage_at := find(words, cells.VINTAGE_WORDS)) is not None:
+        vintages = parse_vintages(kept[vintage_at], options.date_order)
     if "action" in words and "valid_to" in words:
         # The ECB's history is a change log, in which a deletion is dated by VALID_TO alone.
         actions = pd.Series(kept[words.index("action")]).astype(str).str.strip().str.lower()
@@ -86,10 +86,12 @@ def read_long(
         vintages[deleted], values[deleted] = ended, np.nan
 
     others = [
-        k for k, word in enumerate(words) if k not in (when, what, known) and word not in _CLERICAL
+        k
+        for k, word in enumerate(words)
+        if k not in (period_at, value_at, vintage_at) and word not in _BOOKKEEPING
     ]
     others = [k for k in others if len(values) < 4 or not _counts_rows(words[k], kept[k])]
-    keys = sdmx_keys(headings, words, kept, when) if "obs_value" in words else None
+    keys = sdmx_keys(headings, words, kept, period_at) if "obs_value" in words else None
     if keys is None:
         labels = [Label(headings[k], kept[k]) for k in others]
         key = None if "obs_value" in words else find([words[k] for k in others], cells.SERIES_WORDS)
@@ -114,7 +116,7 @@ def read_long(
     printed = sorted(words) == sorted(PLAIN) and 6 not in spans
     # Offices' tables, with their many columns, label a quarter by one of its months.
     labels_hold = len(others) < 3 or "obs_value" in words
-    return settle(rows if printed else by_frequency(rows), options, labels_hold=labels_hold)
+    return at_frequency(rows if printed else by_frequency(rows), options, labels_hold=labels_hold)
 
 
 def _words(headings: Sequence[str]) -> list[str]:
@@ -138,14 +140,16 @@ def _counts_rows(word: str, column: Column) -> bool:
 
 
 def _refuse_split_numbers(
-    headings: Sequence[str], columns: Sequence[Column], what: int, dated: np.ndarray, top: int
+    headings: Sequence[str], columns: Sequence[Column], value_at: int, dated: np.ndarray, top: int
 ) -> None:
     """Between commas, 1,200 without quotes makes two cells, and a row longer than the header."""
     width = max(k for k, heading in enumerate(headings) if heading) + 1
     if width == len(columns):
         return
     for row in np.flatnonzero(dated & (np.asarray(columns[width]) != "")).tolist():
-        number = ",".join(text_of(np.asarray(column)[row]) for column in columns[what : what + 2])
+        number = ",".join(
+            text_of(np.asarray(column)[row]) for column in columns[value_at : value_at + 2]
+        )
         if re.fullmatch(r"[-+]?(\d+(\.\d{3})*,\d+|\d{1,3},\d{3}\.\d+)", number):
             raise RaggedEdgeError(
                 f"Row {top + row} has more cells than the header, and {number} may be one number. "

@@ -33,11 +33,11 @@ _WITH_COMMA = _NUMBER.replace("G", r"\.").replace("D", ",")
 
 
 def parse_numbers(
-    cells: np.ndarray, decimal: str, usual: str, place: Callable[[int, int], str]
+    cells: np.ndarray, decimal: str, usual_decimal: str, place: Callable[[int, int], str]
 ) -> tuple[Floats, np.ndarray]:
     """The values of a grid of cells, NaN where there is none, and which cells are unreadable.
 
-    `usual` is the decimal mark that the file's other habits suggest, if any.
+    `usual_decimal` is the decimal mark that the file's other habits suggest, if any.
     """
     flat = cells.ravel()
     values = np.full(len(flat), np.nan)
@@ -53,11 +53,15 @@ def parse_numbers(
     texts = pc.utf8_lower(pc.utf8_trim_whitespace(texts.fill_null("")))
     present = ~_flags(pc.is_in(texts, pa.array(MISSING)))
     written, texts = written[present], texts.filter(present)
-    plain = _plain(texts) if decimal == "." or (not decimal and usual != ",") else None
+    plain = _plain(texts) if decimal == "." or (not decimal and usual_decimal != ",") else None
     if plain is None:
         width = cells.shape[1]
-        plain, unreadable[written] = _dressed(
-            texts, written % width, decimal, usual, lambda k: place(*divmod(written[k], width))
+        plain, unreadable[written] = _formatted(
+            texts,
+            written % width,
+            decimal,
+            usual_decimal,
+            lambda k: place(*divmod(written[k], width)),
         )
     values[written] = plain
     unreadable |= np.isinf(values)
@@ -84,8 +88,12 @@ def _plain(texts: pa.Array) -> Floats | None:
         return None
 
 
-def _dressed(
-    texts: pa.Array, columns: np.ndarray, decimal: str, usual: str, place: Callable[[int], str]
+def _formatted(
+    texts: pa.Array,
+    columns: np.ndarray,
+    decimal: str,
+    usual_decimal: str,
+    place: Callable[[int], str],
 ) -> tuple[Floats, np.ndarray]:
     if not pc.all(pc.match_substring_regex(texts, r"^-?[\d.,]+$")).as_py():
         for pattern, replacement in _CLEANING:
@@ -95,7 +103,7 @@ def _dressed(
     if decimal:
         by_comma = np.full(len(texts), decimal == ",")
     else:
-        by_comma = _marks(texts, point, comma, columns, usual, place)
+        by_comma = _has_decimal_comma(texts, point, comma, columns, usual_decimal, place)
     values = np.full(len(texts), np.nan)
     for chosen, thousands in ((point & ~by_comma, ","), (comma & by_comma, ".")):
         digits = texts.filter(chosen)
@@ -105,12 +113,12 @@ def _dressed(
     return values, np.isnan(values) & _flags(pc.not_equal(texts, ""))
 
 
-def _marks(
+def _has_decimal_comma(
     texts: pa.Array,
     point: np.ndarray,
     comma: np.ndarray,
     columns: np.ndarray,
-    usual: str,
+    usual_decimal: str,
     place: Callable[[int], str],
 ) -> np.ndarray:
     """Which cells have a decimal comma: as their column shows, or else as the table does."""
@@ -123,15 +131,15 @@ def _marks(
         return (commas > points)[columns]
     first = int(unclear.argmax())
     marks = {mark for mark in ".," if (unclear & _flags(pc.match_substring(texts, mark))).any()}
-    if marks == {"."} and usual != "," and not commas.any():
+    if marks == {"."} and usual_decimal != "," and not commas.any():
         return np.zeros(len(texts), dtype=bool)
     doubt = f"{texts[first].as_py()!r} in {place(first)} is ambiguous: the mark may set off "
     fix = how_to_set("decimal", "point or comma")
-    if marks != {","} or not usual or commas.any():
+    if marks != {","} or not usual_decimal or commas.any():
         raise RaggedEdgeError(f"{doubt}decimals or thousands. {fix}")
-    taken = "decimals" if usual == "," else "thousands"
+    taken = "decimals" if usual_decimal == "," else "thousands"
     warn(f"{doubt}decimals or thousands, and was read as {taken}. {fix}")
-    return np.full(len(texts), usual == ",")
+    return np.full(len(texts), usual_decimal == ",")
 
 
 def _flags(array: pa.Array) -> np.ndarray:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from raggededge.data.catalog import FREQUENCIES
 from raggededge.data.fiscal import fiscal_shift
 from raggededge.errors import RaggedEdgeError, unknown
+from raggededge.sources.readers.cells import column_number
 
 DATE_ORDERS = ("dmy", "mdy")
 DECIMALS = {".": ".", ",": ",", "point": ".", "comma": ","}
@@ -58,7 +59,9 @@ class Options:
         fiscal_shift(self.fiscal)  # refuses what it cannot read
         if self.period_column and self.period_row:
             raise RaggedEdgeError("Periods run down or across. Set period_column or period_row.")
-        fields = "".join(sorted(re.findall("%(.)", (form := self.period_format) + " ")))
+        form = self.period_format
+        # Sorted, a pattern's fields must be a year, and at most a quarter, a month or a day.
+        fields = "".join(sorted(re.findall("%(.)", form + " ")))
         if form and not re.fullmatch(r"\*{0,2}(Y(q|m|b|bd|dm)?|(q|m|b|bd|dm)?y)", fields):
             raise RaggedEdgeError(f"Cannot read period_format {form!r}. Give one like %y-%b.")
         if (form or self.period_offset) and not self.places_periods:
@@ -87,12 +90,8 @@ def rows_in(option: str) -> list[int]:
 
 def columns_in(option: str) -> list[int]:
     """The columns that "A+C" or "1,3" names, counted from 0."""
-    return [
-        int(name) - 1
-        if name.isdigit()
-        else sum((ord(letter) - 64) * 26**place for place, letter in enumerate(name[::-1])) - 1
-        for name in re.findall(r"\w+", option)
-    ]
+    names = re.findall(r"\w+", option)
+    return [(int(name) if name.isdigit() else column_number(name)) - 1 for name in names]
 
 
 def area_in(option: str) -> tuple[slice, slice]:

@@ -11,6 +11,7 @@ from pathlib import PurePath
 
 from raggededge.errors import RaggedEdgeError
 from raggededge.sources.readers import limits
+from raggededge.sources.readers.cells import column_number
 
 ZIP, GZIP = b"PK\x03\x04", b"\x1f\x8b"
 DATA_SUFFIXES = (
@@ -83,10 +84,7 @@ def _extent(part: bytes) -> int:
     for cell in _FILLED_CELL.finditer(part):
         columns.add(cell[1])
         rows.add(cell[2])
-    widths = (
-        sum((letter - 64) * 26**place for place, letter in enumerate(column.upper()[::-1]))
-        for column in columns
-    )
+    widths = (column_number(column.decode()) for column in columns)
     return max(widths, default=0) * max(map(int, rows))
 
 

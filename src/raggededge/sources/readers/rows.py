@@ -14,7 +14,12 @@ from raggededge.sources.readers import limits
 
 COARSER = {3: " (quarterly)", 12: " (annual)"}
 _NINES = [float("9" * count + end) for count in range(2, 10) for end in ("", ".9", ".99", ".999")]
-_CODES = [*(-code for code in _NINES), *(code for code in _NINES if code >= 9999), -8888, -7777]
+_MISSING_CODES = [
+    *(-code for code in _NINES),
+    *(code for code in _NINES if code >= 9999),
+    -8888,
+    -7777,
+]
 
 
 class NoData(RaggedEdgeError):
@@ -50,19 +55,17 @@ class Rows:
             self.names, series, days, spans, vintages, values, self.aliases, self.straddling
         )
 
-    def renamed(self, rows: np.ndarray, pattern: tuple[str, str]) -> "Rows":
-        """These rows as series of their own, named with a prefix and a suffix."""
+    def renamed(self, rows: np.ndarray, prefix: str = "", suffix: str = "") -> "Rows":
+        """These rows as separate series, with longer names."""
         codes, moved = pd.factorize(self.series[rows])
         series = self.series.copy()
         series[rows] = len(self.names) + codes
-        new = {self.names[k].join(pattern): self.names[k] for k in moved.tolist()}
-        aliases = {name: (old, *self.aliases.get(old, ())) for name, old in new.items()}
-        straddling = {
-            name: self.straddling[old] for name, old in new.items() if old in self.straddling
-        }
+        pairs = [(prefix + self.names[k] + suffix, self.names[k]) for k in moved.tolist()]
+        aliases = {name: (old, *self.aliases.get(old, ())) for name, old in pairs}
+        straddling = {name: self.straddling[old] for name, old in pairs if old in self.straddling}
         return replace(
             self,
-            names=[*self.names, *(self.names[k].join(pattern) for k in moved.tolist())],
+            names=[*self.names, *(name for name, _ in pairs)],
             series=series,
             aliases={**self.aliases, **aliases},
             straddling={**self.straddling, **straddling},
@@ -71,6 +74,11 @@ class Rows:
 
 def undated(count: int) -> Days:
     return np.full(count, "NaT", dtype="datetime64[s]")
+
+
+def period_codes(days: Days, spans: Ints) -> Ints:
+    """One number for each period, which sorts by time: 16 times its day, plus its span."""
+    return days.view(np.int64) * 16 + spans
 
 
 def joined(parts: Sequence[Rows]) -> Rows:
@@ -101,32 +109,32 @@ def by_frequency(rows: Rows) -> Rows:
     np.minimum.at(finest, rows.series[filled], rows.spans[filled])
     coarser = rows.spans > finest[rows.series]
     for span, suffix in COARSER.items():
-        rows = rows.renamed(coarser & (rows.spans == span), ("", suffix))
+        rows = rows.renamed(coarser & (rows.spans == span), suffix=suffix)
     return rows.take(rows.spans != 6)
 
 
 def tidy(rows: Rows) -> Rows:
     """Sorted and without repeats. A missing value stays only where it withdraws an earlier one."""
     rows = rows.take(~(np.isnan(rows.values) & np.isnat(rows.vintages)))
-    if (np.diff(_cells(rows)) > 0).all() and not np.isnan(rows.values).any():
+    if (np.diff(_sort_keys(rows)) > 0).all() and not np.isnan(rows.values).any():
         return replace(rows, vintages=_dates_of(rows.vintages))
     # As integers, NaT sorts first. Of two rows that tie, the missing one comes first.
-    keys = ~np.isnan(rows.values), rows.vintages.view(np.int64), _cells(rows)
+    keys = ~np.isnan(rows.values), rows.vintages.view(np.int64), _sort_keys(rows)
     rows = rows.take(np.lexsort(keys))
     dates = _dates_of(rows.vintages)
-    same_day = _same(_cells(rows)) & _same(dates.view(np.int64))
-    replaced = ~_same(rows.vintages.view(np.int64)) | np.isnan(rows.values[:-1])
+    same_day = _same_as_next(_sort_keys(rows)) & _same_as_next(dates.view(np.int64))
+    replaced = ~_same_as_next(rows.vintages.view(np.int64)) | np.isnan(rows.values[:-1])
     kept = np.ones(len(dates), dtype=bool)
-    kept[:-1] = ~(same_day & (replaced | _same(rows.values)))
+    kept[:-1] = ~(same_day & (replaced | _same_as_next(rows.values)))
     rows = replace(rows, vintages=dates).take(kept)
     kept = ~np.isnan(rows.values)
-    kept[1:] |= _same(_cells(rows)) & ~np.isnan(rows.values[:-1])
+    kept[1:] |= _same_as_next(_sort_keys(rows)) & ~np.isnan(rows.values[:-1])
     return rows.take(kept)
 
 
-def without_codes(rows: Rows) -> Rows:
+def without_missing_codes(rows: Rows) -> Rows:
     """A code such as -999 is far larger than the rest of its series, or alone in being negative."""
-    if not (coded := np.isin(rows.values, _CODES)).any():
+    if not (coded := np.isin(rows.values, _MISSING_CODES)).any():
         return rows
     others = pd.Series(np.where(coded, np.nan, rows.values)).groupby(rows.series)
     low, high = (others.transform(end).to_numpy() for end in ("min", "max"))
@@ -141,16 +149,15 @@ def without_codes(rows: Rows) -> Rows:
 
 def conflicts(rows: Rows) -> Rows:
     """The tidy rows that give a period a second value in one vintage."""
-    again = _same(_cells(rows)) & _same(rows.vintages.view(np.int64))
+    again = _same_as_next(_sort_keys(rows)) & _same_as_next(rows.vintages.view(np.int64))
     return rows.take(np.flatnonzero(again))
 
 
 def as_frame(rows: Rows) -> pd.DataFrame:
-    codes, distinct = pd.factorize(rows.days.view(np.int64) * 16 + rows.spans)
+    codes, distinct = pd.factorize(period_codes(rows.days, rows.spans))
     days = (distinct // 16).astype("datetime64[D]")
-    frequencies = {span: frequency for frequency, span in periods.MONTHS_IN.items()}
     labels = [
-        periods.label(month, frequencies[span]) if span else day
+        periods.label(month, periods.FREQUENCY_OF[span]) if span else day
         for day, month, span in zip(
             days.astype(str).tolist(),
             periods.month_of(days).tolist(),
@@ -172,14 +179,14 @@ def positions_by_series(rows: Rows) -> dict[int, Ints]:
     return pd.Series(rows.series).groupby(rows.series).indices
 
 
-def _cells(rows: Rows) -> Ints:
+def _sort_keys(rows: Rows) -> Ints:
     """One number for each series and period, which sorts by series and then by time."""
-    return (rows.series.astype(np.int64) << 32) + rows.days.view(np.int64) * 16 + rows.spans
+    return (rows.series.astype(np.int64) << 32) + period_codes(rows.days, rows.spans)
 
 
 def _dates_of(times: Days) -> Days:
     return times.astype("datetime64[D]").astype("datetime64[s]")
 
 
-def _same(column: np.ndarray) -> np.ndarray:
+def _same_as_next(column: np.ndarray) -> np.ndarray:
     return column[1:] == column[:-1]

@@ -13,14 +13,14 @@ _ATTRIBUTES = ("decimals", "unit_mult", "title", "obs_status", "time_format")
 
 
 def sdmx_keys(
-    headings: Sequence[str], words: list[str], columns: Sequence[Column], when: int
+    headings: Sequence[str], words: list[str], columns: Sequence[Column], period_at: int
 ) -> Keys | None:
-    """`when` is the column of periods. None if no dimension stands before it."""
+    """`period_at` is the column of periods. None if no dimension stands before it."""
     named = find(words, cells.SERIES_WORDS)
     if named is not None and words[named].startswith(("key", "ser")):
         return Keys(*keys_of([columns[named]]), {}, chosen=[named])
     # SDMX puts the dimensions before the period; its labelled form follows each with its label.
-    positions = [k for k in range(when) if words[k] and words[k] not in _PREAMBLE]
+    positions = [k for k in range(period_at) if words[k] and words[k] not in _PREAMBLE]
     capitals = [headings[k].isupper() for k in positions]
     labelled = "structure_name" in words or (all(capitals[::2]) and not any(capitals[1::2]))
     positions = positions[:: 1 + labelled]

@@ -59,6 +59,7 @@ def read_xml(text: str, options: Options) -> Rows:
 def _observations(
     text: str,
 ) -> tuple[list[tuple[int, str, str, str]], list[Series], str, list[str]]:
+    """Rows of series, period, vintage and value; the series; the ECB's dataflow; any messages."""
     rows, series, remarks = [], list[Series](), []
     flow, vintage, deleted, dataset, inside = "", "", False, 0, False
     flat: dict[tuple[object, ...], int] = {}  # observations that each carry their whole key
@@ -94,19 +95,15 @@ def _observations(
                     if name not in _NOT_OF_SERIES
                 }
                 position = flat.setdefault(tuple(key.items()), len(series))
-                series += [Series(key, {}, dataset)] * (position == len(series))
-            period = _field(element, "TIME_PERIOD", "ObsDimension") or _field(
-                element, "TIME", "Time"
+                if position == len(series):
+                    series.append(Series(key, {}, dataset))
+            period = (
+                _field(element, "TIME_PERIOD", "ObsDimension")
+                or _field(element, "TIME", "Time")
+                or stated.get("TIME_PERIOD", "")
             )
             value = "" if deleted else _field(element, "OBS_VALUE", "ObsValue")
-            rows.append(
-                (
-                    position,
-                    period or stated.get("TIME_PERIOD", ""),
-                    stated.get("revdate", vintage),
-                    value,
-                )
-            )
+            rows.append((position, period, stated.get("revdate", vintage), value))
             element.clear()
         elif tag in ("Text", "faultstring"):
             remarks.append((element.text or "").strip())

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from raggededge.errors import RaggedEdgeError
 from raggededge.sources.readers import cells
-from raggededge.sources.readers.calendars import unfold
+from raggededge.sources.readers.calendars import unfold_calendar
 from raggededge.sources.readers.cells import like_number, text_of, word_of
 from raggededge.sources.readers.combining import combine
 from raggededge.sources.readers.grid import Grid
@@ -19,7 +19,7 @@ from raggededge.sources.readers.wide import read_wide
 
 def read_tables(grid: Grid, main: Timeline, options: Options) -> Rows:
     """Tables may stand side by side, each with its own column of periods."""
-    if calendar := unfold(grid, main.column, main.first, options):
+    if calendar := unfold_calendar(grid, main.column, main.first, options):
         plain = replace(options, header_rows="", fiscal="")
         rows = read_wide(
             calendar, 0, main.first * calendar.fold, list(range(1, calendar.cells.shape[1])), plain

@@ -9,7 +9,7 @@ import pandas as pd
 
 from raggededge.errors import RaggedEdgeError
 from raggededge.sources.readers import cells
-from raggededge.sources.readers.cells import carried, like_number, text_of, word_of
+from raggededge.sources.readers.cells import filled_forward, like_number, text_of, word_of
 from raggededge.sources.readers.fiscal import YEAR, as_headed, first_months, is_fiscal, years_in
 from raggededge.sources.readers.grid import Grid
 from raggededge.sources.readers.options import Options
@@ -29,7 +29,7 @@ def join_periods(grid: Grid, options: Options, given: list[int]) -> Grid:
     searched = given or np.flatnonzero((top[:100] != "").any(axis=0))[:_SEARCHED].tolist()
     columns = {k: top[top[:, k] != "", k][:200] for k in searched}
     searched = [k for k in searched if given or not _holds_figures(columns[k])]
-    samples = {k: in_figures(list(map(_text_of, columns[k]))) for k in searched}
+    samples = {k: in_figures(list(map(_plain_text, columns[k]))) for k in searched}
     words = {k: _heading(sample) for k, sample in samples.items()}
     years = [k for k in searched if _holds_years(samples[k], words[k])]
     for k in searched:
@@ -39,7 +39,7 @@ def join_periods(grid: Grid, options: Options, given: list[int]) -> Grid:
             others, key=lambda y: (not words[y] & {*cells.YEAR_WORDS}, y > k, abs(k - y)), default=k
         )
         sure = len(given) > 1 or (abs(year - k) == 1 and not words[k])
-        letter = _counts(samples[k], words[k], sure) if others and k not in given[2:] else ""
+        letter = _counted_unit(samples[k], words[k], sure) if others and k not in given[2:] else ""
         if letter or _holds_parts(samples[k], words[k], alone=not others):
             day = next((d for d in searched if words[d] & {*cells.DAY_WORDS}), None)
             day = given[2] if len(given) == 3 else day if others and day not in (year, k) else None
@@ -47,22 +47,22 @@ def join_periods(grid: Grid, options: Options, given: list[int]) -> Grid:
     return grid
 
 
-def _text_of(cell: object) -> str:
+def _plain_text(cell: object) -> str:
     """A whole number may be written as 3.0, 3rd or 2024(r)."""
     text = text_of(cell)
     number = text[:1].isdecimal() and _WHOLE_NUMBER.fullmatch(unmarked(text))
     return number[1] if number else text
 
 
-def _texts_of(column: np.ndarray) -> np.ndarray:
+def _plain_texts(column: np.ndarray) -> np.ndarray:
     codes, distinct = pd.factorize(column, use_na_sentinel=False)
-    return np.asarray(np.array(in_figures(list(map(_text_of, distinct))), dtype=object)[codes])
+    return np.asarray(np.array(in_figures(list(map(_plain_text, distinct))), dtype=object)[codes])
 
 
 def _holds_figures(sample: np.ndarray) -> bool:
     """Whether most cells are numbers that can be neither a year nor a part of one."""
     some = sample[:: len(sample) // 10 + 1]
-    return 2 * sum(bool(_FIGURE.fullmatch(_text_of(cell))) for cell in some) > len(some)
+    return 2 * sum(bool(_FIGURE.fullmatch(_plain_text(cell))) for cell in some) > len(some)
 
 
 def _heading(sample: list[str]) -> set[str]:
@@ -88,7 +88,7 @@ def _holds_years(sample: list[str], words: set[str]) -> bool:
     return bool(words & {*cells.YEAR_WORDS}) or max(distinct) - min(distinct) < len(distinct) + 2
 
 
-def _counts(sample: list[str], words: set[str], sure: bool) -> str:
+def _counted_unit(sample: list[str], words: set[str], sure: bool) -> str:
     """What a column of small numbers counts: M, Q or W. Unheaded, its cycle must show it."""
     small = [text.isdecimal() and 1 <= int(text[:9]) <= 53 for text in sample]
     if not _mostly(small):
@@ -132,7 +132,7 @@ def _joined(
     grid: Grid, year: int, part: int, day: int | None, letter: str, options: Options
 ) -> Grid:
     table = grid.cells.copy()
-    written, within = _texts_of(table[:, year]), _texts_of(table[:, part])
+    written, within = _plain_texts(table[:, year]), _plain_texts(table[:, part])
     if year == part:
         years, within = np.array([_split(text) for text in written], dtype=object).T
     else:
@@ -148,13 +148,13 @@ def _joined(
             f"The period {within[first - 1]!r} in {grid.row(first - 1)} has no year. "
             "Write each year beside its first month or quarter, or in every row."
         )
-    years = np.where(follows, carried(years), years)  # often written only where it changes
+    years = np.where(follows, filled_forward(years), years)  # often written only where it changes
     years = as_headed(years, written[:first])
     periods = np.where(
         years != "", whole_periods(years, within, options), np.where(written == "", within, written)
     )
     if day is not None:
-        days = _texts_of(table[:, day])
+        days = _plain_texts(table[:, day])
         counted = (years != "") & np.array([text.isdecimal() for text in days])
         periods[counted] = periods[counted] + "-" + days[counted]
         table[counted, day] = ""

@@ -56,11 +56,7 @@ class Timeline:
     @property
     def ordered(self) -> bool:
         """Whether most steps go the same way."""
-        return (
-            bool(max((self.steps >= 0).mean(), (self.steps <= 0).mean()) >= 0.75)
-            if len(self.steps)
-            else True
-        )
+        return bool(max((self.steps >= 0).sum(), (self.steps <= 0).sum()) >= 0.75 * len(self.steps))
 
 
 def timeline_in(table: np.ndarray, column: int, given: bool = False) -> Timeline | None:
@@ -84,19 +80,17 @@ def timeline_in(table: np.ndarray, column: int, given: bool = False) -> Timeline
     months, spans = 12 * periods[:, 0] + periods[:, 1], periods[:, 3]
     gaps = np.diff(np.unique(months))
     above = [k for k in heads if k < start][-1:] or range(start)[-1:]
+    several = len(set(map(tuple, periods))) > 2
     return Timeline(
         column,
-        rows[dated],
-        periods[:, 0],
-        np.diff(31 * months + periods[:, 2]),
-        word_of(sample[above[0]]) if above else "",
-        all(re.fullmatch(r"\d+([.,]\d+)?", text_of(sample[k])) for k in dated),
-        bool(
-            len(set(map(tuple, periods))) > 2
-            and (gaps <= (spans.max() or gaps.min(initial=12))).all()
-        ),
-        len(dated) / (len(rows) - start),
-        any(map(has_values, reversed(dated))) or len(rows) == SAMPLE,
+        rows=rows[dated],
+        years=periods[:, 0],
+        steps=np.diff(31 * months + periods[:, 2]),
+        heading=word_of(sample[above[0]]) if above else "",
+        bare=all(re.fullmatch(r"\d+([.,]\d+)?", text_of(sample[k])) for k in dated),
+        regular=bool(several and (gaps <= (spans.max() or gaps.min(initial=12))).all()),
+        share=len(dated) / (len(rows) - start),
+        has_values=any(map(has_values, reversed(dated))) or len(rows) == SAMPLE,
     )
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from raggededge.arrays import Floats
 from raggededge.errors import RaggedEdgeError
 from raggededge.sources.readers import limits
-from raggededge.sources.readers.columns import sort_columns
-from raggededge.sources.readers.frequency import settle
+from raggededge.sources.readers.columns import classify_columns
+from raggededge.sources.readers.frequency import at_frequency
 from raggededge.sources.readers.grid import Grid
 from raggededge.sources.readers.headings import Headings, read_headings
 from raggededge.sources.readers.labels import Keys
@@ -20,19 +20,21 @@ from raggededge.sources.readers.rows import Rows, Unclear, by_frequency, conflic
 from raggededge.sources.readers.table import ONE_TABLE, Table
 
 
-def read_wide(grid: Grid, when: int, first: int, columns: list[int], options: Options) -> Rows:
-    """The `columns` from the row `first` on, with periods in column `when`."""
+def read_wide(grid: Grid, period_at: int, first: int, columns: list[int], options: Options) -> Rows:
+    """The `columns` from the row `first` on, with periods in column `period_at`."""
     limits.check("series", len(columns))
-    table = Table.at(grid, when, first, columns, options)
+    table = Table.at(grid, period_at, first, columns, options)
     words = [table.word(k) for k in columns]
-    if quoted := {"price", "open", "high", "low"} <= set(words):
+    if is_quotes := {"price", "open", "high", "low"} <= set(words):
         # Investing.com gives the close as Price, and never names the instrument.
         columns = [columns[words.index("price")]]
-    columns, values, unreadable, used, empty, keys = sort_columns(table, columns, options)
+    columns, values, unreadable, used, empty, keys = classify_columns(table, columns, options)
 
     def headings_of(chosen: np.ndarray) -> Headings:
         quarterly = bool((table.spans == 3).all())
-        return read_headings(grid, when, first, list(compress(columns, chosen)), quarterly, options)
+        return read_headings(
+            grid, period_at, first, list(compress(columns, chosen)), quarterly, options
+        )
 
     headings = headings_of(used)
     void = empty & np.array([bool(re.search(r"\d", table.titles[k])) for k in columns])
@@ -41,7 +43,7 @@ def read_wide(grid: Grid, when: int, first: int, columns: list[int], options: Op
     columns, values = list(compress(columns, used)), values[:, used]
     table.check_undated_rows(columns, headings.last, ~np.isnan(values), unreadable[:, used])
     values = values[table.dated]
-    names = [options.series] if quoted else _distinct(grid, headings, columns, values)
+    names = [options.series] if is_quotes else _distinct(grid, headings, columns, values)
     height, width = values.shape
     by_row = np.tile(table.vintages, width)
     rows = Rows(
@@ -66,8 +68,8 @@ def read_wide(grid: Grid, when: int, first: int, columns: list[int], options: Op
         rows = replace(rows, aliases={names[0]: [*headings.aliases[0], *keys.aliases[""]]})
     if not table.repeats:
         table.warn_of_sections(columns)
-    coded = grid.turned and "\\" in table.titles[when]
-    rows = settle(by_frequency(rows), options, labels_hold=coded)
+    coded = grid.turned and "\\" in table.titles[period_at]
+    rows = at_frequency(by_frequency(rows), options, labels_hold=coded)
     if table.repeats and len(conflicts(rows).values) > max(2, len(rows.values) / 4):
         raise Unclear(
             "Its periods repeat with other values, and nothing tells them apart. Head a column "
@@ -88,12 +90,8 @@ def _distinct(grid: Grid, headings: Headings, columns: list[int], values: Floats
         )
     keys = list(zip(names, headings.vintages.view(np.int64).tolist(), strict=True))
     counts = Counter(keys)
-    versions = Counter(
-        key
-        for key, _ in {
-            (key, values[:, k].tobytes()) for k, key in enumerate(keys) if counts[key] > 1
-        }
-    )
+    repeated = {(key, values[:, k].tobytes()) for k, key in enumerate(keys) if counts[key] > 1}
+    versions = Counter(key for key, _ in repeated)
     for k, key in enumerate(keys):
         if versions[key] > 1:
             headings.aliases[k] = [*headings.aliases[k], names[k]]

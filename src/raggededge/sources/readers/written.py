@@ -11,6 +11,7 @@ from raggededge.data.month_names import month_named
 from raggededge.sources.readers.cells import text_of
 from raggededge.sources.readers.parts import ROMAN, part_of_year, unmarked
 
+# In the forms below, each of these letters stands for its pattern.
 _PIECES = {
     "Y": r"(?P<year>\d{4})",
     "Z": r"(?P<year>\d{4}|\d\d)",
@@ -44,7 +45,7 @@ _FIELDS |= {"%q": "0?(?P<quarter>[1-4]|iv|i{1,3})"}
 TIME = re.compile(
     r"(?<=\d)(?:t|,? )(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|utc|[-+][\d:]{2,5})?$"
 )
-_DRESSING = re.compile(
+_AROUND_DATE = re.compile(
     r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? |^'"
     r"|(?<=\d{4}-\d\d-\d\d) (?:-|to) \d{4}-\d\d-\d\d$"  # a stretch of days goes by its first
 )
@@ -64,6 +65,8 @@ CENTURY_TURNS = 40  # a year of two digits lies between 1940 and 2039
 
 
 class Written(NamedTuple):
+    """A period as its first day and its length in months, which is 0 for a date."""
+
     year: int
     month: int
     day: int
@@ -103,7 +106,7 @@ def full_year(digits: str) -> int:
 @lru_cache(maxsize=4096)
 def _in_text(text: str) -> Written | None:
     if text.strip("0123456789-"):
-        text = _ERA.sub(_western_year, TIME.sub("", _DRESSING.sub("", unmarked(text))))
+        text = _ERA.sub(_western_year, TIME.sub("", _AROUND_DATE.sub("", unmarked(text))))
     for form in _FORMS:
         if (match := form.fullmatch(text)) and (written := _written(match.groupdict())):
             return written

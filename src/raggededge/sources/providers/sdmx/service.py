@@ -6,7 +6,7 @@ from urllib.parse import unquote
 
 from raggededge.errors import RaggedEdgeError
 from raggededge.sources.providers.failures import Down
-from raggededge.sources.providers.pace import LastingPace, Pace
+from raggededge.sources.providers.pace import Pace, SharedPace
 from raggededge.sources.providers.provider import Download, Provider, Request, address
 
 # ID or AGENCY,ID,VERSION. In a key, an empty place means any code.
@@ -37,7 +37,7 @@ class Service(Provider):
         return address(self.CODE, self.BASE)
 
     def pace(self) -> Pace:
-        return LastingPace(*self.PACE, self.CODE, self.base) if self.BANS else super().pace()
+        return SharedPace(*self.PACE, self.CODE, self.base) if self.BANS else super().pace()
 
     def download(self, request: Request) -> Download:
         content = self.get(self.path(request.key), request)
