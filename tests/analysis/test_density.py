@@ -3,6 +3,7 @@ import pytest
 from scipy import integrate, stats
 from scipy.special import ndtr
 
+from raggededge.analysis import laws
 from raggededge.analysis.density import density_scores
 from raggededge.models.predictive import Predictive
 
@@ -33,3 +34,17 @@ def test_far_tails_point_forecasts_and_unknown_outcomes():
     assert far[1] == pytest.approx(stats.norm.logpdf(60))
     assert point[0] == pytest.approx(2)
     assert np.isnan(unknown).all()
+
+
+def test_laws_scored_together_get_the_figures_of_each_alone(monkeypatch):
+    monkeypatch.setattr(laws, "MOST_COMPONENTS", 7)
+    rng = np.random.default_rng(0)
+    given = [
+        Predictive.equal(rng.normal(size=(size, 1)), rng.uniform(0.2, 2, (size, 1)))
+        for size in (3, 1, 3, 9, 3, 1)
+    ]
+    actuals = rng.normal(size=7)
+    table = laws.numbers([*given, None], actuals)
+    assert np.isnan(table[-1]).all()
+    for row, law, actual in zip(table, given, actuals[:, None], strict=False):
+        assert row == pytest.approx([*law.summary()[0], *density_scores(law, actual)[0]], abs=1e-12)

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from dense import Dense
 from numpy.testing import assert_allclose
-from simulated import as_panel, simulated_panel
+from simulated import as_panel, simulated_panel, vintages
 from sklearn.ensemble import RandomForestRegressor
 from sklearn.linear_model import LinearRegression, RidgeCV
 from sklearn.pipeline import make_pipeline
@@ -40,12 +40,9 @@ def economy(seed=0, months=240):
     return as_panel(entries, [*panel.matrix, np.diff(survey), gdp]), np.convolve(monthly, FLOW)
 
 
-def vintages():
-    new = economy()[0]
-    old = replace(new, matrix=new.matrix[:, :-2].copy())
-    old.matrix[0, -3:] += 0.4
+def revised_economy():
+    old, new = vintages(economy()[0])
     old.matrix[5, -4] -= 0.5
-    old.matrix[-1, -2] = np.nan
     return old, new
 
 
@@ -71,7 +68,7 @@ def test_a_crisis_sets_the_slope_only_while_it_lasts():
 
 
 def test_the_forecast_is_the_dense_law_of_the_regression():
-    panel = vintages()[0]
+    panel = revised_economy()[0]
     fit = as_model(SHRINKAGE | {"volatility": False}).fit(panel, "gdp")
     problem, system, equation = fit.factor_fit.problem, fit.factor_fit.estimate.system, fit.equation
     values = problem.standardised(panel, 0, 239)
@@ -126,7 +123,7 @@ MEMBERS = {
 @pytest.mark.parametrize("member", MEMBERS.values(), ids=MEMBERS)
 @pytest.mark.parametrize("period", [PERIOD, "1989Q3"])
 def test_news_adds_up_and_names_the_user_s_series_once_after_storage(member, period, tmp_path):
-    old, new = vintages()
+    old, new = revised_economy()
     (fit := rg.Pool([member]).fit(old)).save(tmp_path / "fit.npz")
     loaded = rg.load_fit(tmp_path / "fit.npz")
     pd.testing.assert_frame_equal(*(it.nowcast("gdp", panel=new) for it in (fit, loaded)))
@@ -250,3 +247,11 @@ def test_a_crisis_s_annualised_mean_stays_near_its_median(shared):
     panel = rg.load(shared / "data/economies/canada").panel("2020-05-31", start="1985-01")
     row = rg.Pool().fit(panel).nowcast("gdp", "2020Q2", units="annualised").iloc[0]
     assert row["q16"] < row["mean"] < -30
+
+
+@pytest.mark.parametrize("member", [SHRINKAGE | {"levels": True}, LinearRegression()])
+def test_a_summary_is_of_the_target_that_was_fitted(member):
+    panel = economy()[0]
+    output = replace(panel.entries[-1], series="output")
+    fit = as_model(member).fit(replace(panel, entries=(*panel.entries[:-1], output)), "output")
+    assert fit.summary().tables["Nowcast of output"].equals(fit.nowcast("output"))

@@ -14,7 +14,7 @@ from raggededge.data import periods
 from raggededge.data.panel import Panel
 from raggededge.models.factor.fit import Fit
 from raggededge.models.news import Impact, News
-from raggededge.models.pool import PoolFit, attempt, shares
+from raggededge.models.pool_fit import PoolFit, attempt, shares
 from raggededge.models.units import Units
 
 EDITS = "edits"  # the group of the user's edits, and the kind of several that acted together

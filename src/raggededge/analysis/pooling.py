@@ -8,7 +8,7 @@ import pandas as pd
 
 from raggededge.analysis.laws import LAW, NUMBERS, law_from_text, law_text, numbers
 from raggededge.core.compiled import Floats
-from raggededge.models.pool import NAME, mix
+from raggededge.models.pool_fit import NAME, mix
 from raggededge.models.predictive import Predictive
 
 LEAST_QUARTERS = 8

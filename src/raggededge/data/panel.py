@@ -21,6 +21,12 @@ class Levels(NamedTuple):
     months: Ints  # in which its periods close
     values: Floats
 
+    def on_grid(self, span: int) -> Floats:
+        """One value for every period of `span` months from the first, NaN in a gap."""
+        grid = np.full((self.months[-1] - self.months[0]) // span + 1, np.nan)
+        grid[(self.months - self.months[0]) // span] = self.values
+        return grid
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Panel:

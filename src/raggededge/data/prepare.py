@@ -45,8 +45,7 @@ def transformed(entry: Entry, levels: Levels, start: int | None) -> tuple[Ints, 
             f"{periods.label(months[where], frequency)}, so its transform {entry.transform!r} "
             "cannot take the log. Correct the value, or use 'diff' or 'level' in series.csv."
         )
-    grid = np.full((months[-1] - months[0]) // span + 1, np.nan)
-    grid[(months - months[0]) // span] = values
+    grid = Levels(months, values).on_grid(span)
     with np.errstate(divide="ignore", invalid="ignore"):
         changes = TRANSFORMS[entry.transform](grid, 12 // span)
     months = months[0] + span * np.arange(len(grid))

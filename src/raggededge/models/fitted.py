@@ -178,10 +178,8 @@ class Fitted(ABC):
     ) -> pd.DataFrame:
         """Joint predictive draws: one row a draw, one column a period."""
         months = horizons.asked_months(self._asked(target, None), target, periods)
-        count, rng = (
-            checked("draws", draws, Draws),
-            np.random.default_rng(checked("seed", seed, Whole)),
-        )
+        count = checked("draws", draws, Draws)
+        rng = np.random.default_rng(checked("seed", seed, Whole))
         drawn = self.predictive(target, months).draw(count, rng)
         return pd.DataFrame(drawn, columns=self._index(target, months))
 

@@ -113,6 +113,9 @@ class WithLevels(Fitted):
     def stored(self) -> Stored:
         return Stored.of(self.sample, {"kind": self.kind}, parts={"inner": self.inner.stored()})
 
+    def _usual_target(self) -> str | None:
+        return self.inner._usual_target()
+
     @cached_property
     def _sources(self) -> dict[str, str]:
         """The user's series behind each of the inner fit's."""

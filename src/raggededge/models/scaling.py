@@ -21,11 +21,9 @@ class Scaling:
 
     @classmethod
     def of(cls, values: Floats) -> "Scaling":
-        seen = ~np.isnan(values)
-        counts = seen.sum(axis=1)
-        mean = np.where(seen, values, 0.0).sum(axis=1) / counts
-        squares = (np.where(seen, values - mean[:, None], 0.0) ** 2).sum(axis=1)
-        return cls(mean, np.sqrt(squares / (counts - 1)), np.zeros((len(values), 1)))
+        counts = (~np.isnan(values)).sum(axis=1)
+        std = np.sqrt(row_variances(values) * counts / (counts - 1))
+        return cls(zero_filled(values).sum(axis=1) / counts, std, np.zeros((len(values), 1)))
 
     def levels(self, months: np.ndarray) -> Floats:
         """Each series' mean in these months, counted from the first one of the estimation."""

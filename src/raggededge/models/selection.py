@@ -1,15 +1,17 @@
 """Targeted preselection: the series that have said most about the target, in one vintage."""
 
+from functools import lru_cache
 from typing import Literal, get_args
 
 import numpy as np
 
-from raggededge.core.compiled import Floats
+from raggededge.core.compiled import Floats, Ints
 from raggededge.data import periods
+from raggededge.data.catalog import Entry
 from raggededge.data.panel import Panel
 from raggededge.errors import RaggedEdgeError
 from raggededge.models import measurement
-from raggededge.models.scaling import centred, winsorised, zero_filled
+from raggededge.models.scaling import centred, row_variances, winsorised, zero_filled
 from raggededge.settings import Count, checked
 
 Rule = Literal["correlation", "lars"]
@@ -30,19 +32,14 @@ def select(panel: Panel, target: str, how: str, count: int) -> list[str]:
     checked("selection rule", how, Rule)
     checked("The number of series to select", count, Count)
     row = panel.row(target)
-    seen = np.flatnonzero(~np.isnan(panel.matrix[row]))
-    if len(seen) < LEAST_PERIODS:
+    if (seen := int((~np.isnan(panel.matrix[row])).sum())) < LEAST_PERIODS:
         raise RaggedEdgeError(
             f"The sample is too short: selecting series needs {LEAST_PERIODS} values of {target}, "
-            f"and there are {len(seen)}. Start the sample earlier."
+            f"and there are {seen}. Start the sample earlier."
         )
-    spans = np.array([periods.MONTHS_IN[entry.panel_frequency] for entry in panel.entries])
-    values = _as_target(panel, row, spans, seen)
-    latest = panel.matrix.shape[1] - 1 - np.isnan(panel.matrix[:, ::-1]).argmin(axis=1)
-    usable = (~np.isnan(values)).sum(axis=1) >= LEAST_PERIODS
-    usable &= latest + spans + STALE_MONTHS > seen[-1]
-    scores = np.zeros(values.shape)
-    scores[usable] = _unit_rows(np.clip(_standardised(winsorised(values[usable])), -CLIP, CLIP))
+    spans = tuple(periods.MONTHS_IN[entry.panel_frequency] for entry in panel.entries)
+    cells = np.asarray(panel.matrix, dtype=float).tobytes()
+    scores = _scores(cells, spans, panel.first_month, panel.entries[row], row)
     if not scores[row].any():
         raise RaggedEdgeError(f"The target {target} is constant, so no series can explain it.")
     others = np.flatnonzero(scores.any(axis=1) & (np.arange(len(scores)) != row))
@@ -51,6 +48,13 @@ def select(panel: Panel, target: str, how: str, count: int) -> list[str]:
     else:
         best = list(np.argsort(-np.abs(scores[others] @ scores[row]), kind="stable")[:count])
     return [panel.series[i] for i in sorted([row, *others[best]])]
+
+
+def best_monthly(panel: Panel, target: str, how: str, count: int) -> Panel:
+    """The target first, and then the monthly series that `select` chooses."""
+    monthly = [entry.series for entry in panel.entries if entry.panel_frequency == "M"]
+    panel = panel.select(dict.fromkeys([target, *monthly]))
+    return panel.select(select(panel, target, how, count))
 
 
 def lars_order(rows: Floats, target: Floats, count: int, ridge: float) -> list[int]:
@@ -78,14 +82,28 @@ def lars_order(rows: Floats, target: Floats, count: int, ridge: float) -> list[i
     return order
 
 
-def _as_target(panel: Panel, row: int, spans: np.ndarray, columns: np.ndarray) -> Floats:
-    """Every series in the target's periods: faster ones aggregated, slower ones repeated."""
-    values, weights = np.empty((len(spans), len(columns))), measurement.weights(panel.entries[row])
+@lru_cache(maxsize=1)  # A pool's members choose from the same panel, one after the other.
+def _scores(cells: bytes, spans: tuple[int, ...], first: int, target: Entry, row: int) -> Floats:
+    """Every series in the target's periods, centred and of length one; zeros if it is unusable."""
+    matrix, months = np.frombuffer(cells).reshape(len(spans), -1), np.array(spans)
+    seen = np.flatnonzero(~np.isnan(matrix[row]))
+    values = _as_target(matrix, months, first, target, seen)
+    latest = matrix.shape[1] - 1 - np.isnan(matrix[:, ::-1]).argmin(axis=1)
+    usable = (~np.isnan(values)).sum(axis=1) >= LEAST_PERIODS
+    usable &= latest + months + STALE_MONTHS > seen[-1]
+    scores = np.zeros(values.shape)
+    scores[usable] = _unit_rows(np.clip(_standardised(winsorised(values[usable])), -CLIP, CLIP))
+    return scores
+
+
+def _as_target(matrix: Floats, spans: Ints, first: int, target: Entry, columns: Ints) -> Floats:
+    """In the periods that close in `columns`: faster series aggregated, slower ones repeated."""
+    values, weights = np.empty((len(spans), len(columns))), measurement.weights(target)
     for span in set(spans.tolist()):
         rows = spans == span
-        padded = np.hstack([panel.matrix[rows], np.full((rows.sum(), 12), np.nan)])
-        if span >= spans[row]:
-            values[rows] = padded[:, columns + span - 1 - (panel.first_month + columns) % span]
+        padded = np.hstack([matrix[rows], np.full((rows.sum(), 12), np.nan)])
+        if span >= periods.MONTHS_IN[target.panel_frequency]:
+            values[rows] = padded[:, columns + span - 1 - (first + columns) % span]
             continue
         held = padded.T[np.maximum(columns - np.arange(len(weights))[:, None], -1)]
         held = held.reshape(len(weights), -1)
@@ -97,10 +115,9 @@ def _as_target(panel: Panel, row: int, spans: np.ndarray, columns: np.ndarray) -
 
 
 def _standardised(values: Floats) -> Floats:
-    moves, counts = centred(values), (~np.isnan(values)).sum(axis=1)
-    spread = np.sqrt((zero_filled(moves) ** 2).sum(axis=1) / counts)
+    spread = np.sqrt(row_variances(values))
     varies = spread > 1e-10 * np.fmax.reduce(np.abs(values), axis=1)
-    return moves / np.where(varies, spread, np.inf)[:, None]
+    return centred(values) / np.where(varies, spread, np.inf)[:, None]
 
 
 def _unit_rows(values: Floats) -> Floats:

@@ -47,8 +47,8 @@ class BVAR(Model):
         panel = candidates(panel, target, self.series_set)
         if self.select is None:
             return panel
-        if monthly := [e.series for e in panel.entries if e.panel_frequency == "M"]:
-            panel = panel.select(dict.fromkeys([target, *monthly]))
+        if any(entry.panel_frequency == "M" for entry in panel.entries):
+            return selection.best_monthly(panel, target, self.select, self.select_count)
         return panel.select(selection.select(panel, target, self.select, self.select_count))
 
     def fit_as_given(self, panel: Panel, target: str) -> "BVARFit":
@@ -105,9 +105,8 @@ class BVARFit(Fitted):
 
     def stored(self) -> Stored:
         header = {"kind": BVAR.kind, "tightness": self.tightness, "history": self.history}
-        arrays = grouped("var", self.law.arrays()) | grouped(
-            "scaling", asdict(self.problem.scaling)
-        )
+        arrays = grouped("var", self.law.arrays())
+        arrays |= grouped("scaling", asdict(self.problem.scaling))
         return Stored.of(self.panel, header, arrays)
 
 

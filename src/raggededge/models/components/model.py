@@ -63,9 +63,7 @@ class Components(Model):
                 )
         shares = [part.share for part in self.parts.values() if isinstance(part.share, str)]
         names = [*accounts, *self._indicators(), *self.context, *early.values(), *early, *shares]
-        sample = panel.select(
-            name for name in dict.fromkeys(names) if name in panel.series
-        ).trimmed()
+        sample = panel.select(n for n in dict.fromkeys(names) if n in panel.series).trimmed()
         sample = replace(sample, levels={s: v for s, v in panel.levels.items() if s in names})
         return ComponentsFit(
             target, self.parts, sample, estimate(sample, target, self.parts, early)

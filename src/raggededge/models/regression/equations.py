@@ -23,7 +23,7 @@ from raggededge.models.least_squares import (
 from raggededge.models.predictive import Predictive
 from raggededge.models.scaling import winsorised
 from raggededge.models.screening import candidates
-from raggededge.models.selection import select
+from raggededge.models.selection import best_monthly
 from raggededge.models.simple import Forecast, SimpleModel
 from raggededge.settings import Count, whole
 
@@ -39,9 +39,7 @@ class _Equations(SimpleModel):
 
     def narrow(self, panel: Panel, target: str) -> Panel:
         panel = candidates(panel, target, self.series_set)
-        monthly = [e.series for e in panel.entries if e.panel_frequency == "M"]
-        panel = panel.select(dict.fromkeys([target, *monthly]))
-        return panel.select(select(panel, target, "correlation", self.indicators)).trimmed()
+        return best_monthly(panel, target, "correlation", self.indicators).trimmed()
 
     def estimate(self, sample: Panel, target: str) -> Forecast:
         weights, equations = measurement.weights(sample.entries[0]), {}

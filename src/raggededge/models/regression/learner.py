@@ -95,14 +95,18 @@ class LearnerFit(Fitted):
         return cls(regressor, seeded.fit(table, values), replace(linear, equation=equation))
 
     def __repr__(self) -> str:
-        return f"Fit({self.regressor!r} for {self.linear.target})"
+        return f"Fit({self.regressor!r} for {self.target})"
 
     @property
     def panel(self) -> Panel:
         return self.linear.panel
 
+    @property
+    def target(self) -> str:
+        return self.linear.target
+
     def covers(self, series: str) -> bool:
-        return series == self.linear.target
+        return series == self.target
 
     def underlying(self, panel: Panel) -> tuple[Fit, Panel]:
         return self.linear.factor_fit, panel
@@ -111,10 +115,8 @@ class LearnerFit(Fitted):
         law, equation = self.linear.predict(panel, target, months), self.linear.equation
         problem, (first, last) = self.linear.factor_fit.problem, horizons.covering([panel], months)
         values, columns = problem.standardised(panel, first, last), np.array(months) - first
-        table, row = (
-            self.linear.regressors.at(filling.filled(self.linear.factor_fit, values), columns),
-            self.panel.row(target),
-        )
+        table = self.linear.regressors.at(filling.filled(self.linear.factor_fit, values), columns)
+        row = self.panel.row(target)
         shift = np.ravel(self.trained.predict(table)) - equation.intercept - table @ equation.slopes
         shift *= problem.scaling.std[row] * np.isnan(values[row, columns])
         return replace(law, means=law.means + shift)

@@ -50,12 +50,12 @@ class Shrinkage(Model):
     def from_settings(cls, settings: Mapping[str, Any]) -> Self:
         """The keys that are not its own go to the factor model."""
         rest = dict(settings)
-        mine = {key: rest.pop(key) for key in ("indicators", "factor_share") if key in rest}
-        return cls(filling.filler_from(rest), **mine)
+        equation = {key: rest.pop(key) for key in ("indicators", "factor_share") if key in rest}
+        return cls(filling.filler_from(rest), **equation)
 
     def settings(self) -> dict[str, Any]:
-        mine = {key: value for key, value in super().settings().items() if key != "filler"}
-        return mine | filling.filler_settings(self.filler)
+        equation = {key: value for key, value in super().settings().items() if key != "filler"}
+        return equation | filling.filler_settings(self.filler)
 
     def fit_as_given(self, panel: Panel, target: str) -> Fitted:
         return self.fit_then(lambda fit: fit, panel, target)
@@ -104,10 +104,8 @@ class ShrinkageFit(Fitted):
     shares: Floats  # of the same two
 
     def __repr__(self) -> str:
-        counts = (
-            f"{len(self.regressors.rows)} regressors, {self.factor_fit.problem.factors} factors"
-        )
-        return f"Fit(shrinkage for {self.target}, {counts})"
+        regressors, factors = len(self.regressors.rows), self.factor_fit.problem.factors
+        return f"Fit(shrinkage for {self.target}, {regressors} regressors, {factors} factors)"
 
     @property
     def panel(self) -> Panel:
@@ -117,30 +115,6 @@ class ShrinkageFit(Fitted):
         if target != self.target:
             return self.factor_fit.predict(panel, target, months)
         return horizons.with_published(partial(self._forecast, panel), panel, target, months)
-
-    def _forecast(self, panel: Panel, hidden: list[int]) -> Predictive:
-        first, last = horizons.covering([panel], hidden)
-        problem, row, count = self.factor_fit.problem, self.panel.row(self.target), len(hidden)
-        values, columns = problem.standardised(panel, first, last), np.array(hidden) - first
-        with one_blas_thread():
-            law = self._law().adapted(problem, values)
-            smoothed = law.smooth(problem, values)
-            sums = np.array([self._cells(0, values.shape, column) for column in columns])
-            found = predict.project_sums(smoothed, law.scales, sums)
-            filled = np.where(np.isnan(values), predict.expect(smoothed, law.scales), values)
-        means = np.array([found.mean, filled[row, columns]]) + self.intercepts[:, None]
-        # The months still missing, the target's own error, and the slopes. Both means get this.
-        centred = self.regressors.at(filled, columns) - self.equation.centre
-        cov = found.cov + self.equation.variance * np.eye(count)
-        if volatile := problem.model.volatility:
-            cov = turbulence.widened_cov(cov, panel, self._before(values, filled, columns))
-        # What the slopes' uncertainty adds grows with the indicators' moves by itself.
-        cov += centred @ self.equation.slope_cov @ centred.T
-        levels = problem.scaling.levels(np.array(hidden) - self.panel.first_month)[row]
-        unit, used = problem.scaling.std[row], self.shares > 0
-        laws = [Predictive.joint(levels + unit * m[None], unit**2 * cov[None]) for m in means[used]]
-        both = Predictive.mix(laws, self.shares[used])
-        return both.heavy_tailed(turbulence.TAIL_FREEDOM) if volatile else both
 
     def underlying(self, panel: Panel) -> tuple[Fitted, Panel]:
         return self.factor_fit, panel
@@ -170,11 +144,34 @@ class ShrinkageFit(Fitted):
 
     def stored(self) -> Stored:
         header = {"kind": Shrinkage.kind, "target": self.target}
-        arrays = grouped("ridge", self.equation._asdict()) | grouped(
-            "regressors", vars(self.regressors)
-        )
+        arrays = grouped("ridge", self.equation._asdict())
+        arrays |= grouped("regressors", vars(self.regressors))
         arrays |= {"intercepts": self.intercepts, "shares": self.shares}
         return Stored.of(self.panel, header, arrays, {"factor": self.factor_fit.stored()})
+
+    def _forecast(self, panel: Panel, hidden: list[int]) -> Predictive:
+        first, last = horizons.covering([panel], hidden)
+        problem, row, count = self.factor_fit.problem, self.panel.row(self.target), len(hidden)
+        values, columns = problem.standardised(panel, first, last), np.array(hidden) - first
+        with one_blas_thread():
+            law = self._law().adapted(problem, values)
+            smoothed = law.smooth(problem, values)
+            sums = np.array([self._cells(0, values.shape, column) for column in columns])
+            found = predict.project_sums(smoothed, law.scales, sums)
+            filled = np.where(np.isnan(values), predict.expect(smoothed, law.scales), values)
+        means = np.array([found.mean, filled[row, columns]]) + self.intercepts[:, None]
+        # The months still missing, the target's own error, and the slopes. Both means get this.
+        centred = self.regressors.at(filled, columns) - self.equation.centre
+        cov = found.cov + self.equation.variance * np.eye(count)
+        if volatile := problem.model.volatility:
+            cov = turbulence.widened_cov(cov, panel, self._before(values, filled, columns))
+        # What the slopes' uncertainty adds grows with the indicators' moves by itself.
+        cov += centred @ self.equation.slope_cov @ centred.T
+        levels = problem.scaling.levels(np.array(hidden) - self.panel.first_month)[row]
+        unit, used = problem.scaling.std[row], self.shares > 0
+        laws = [Predictive.joint(levels + unit * m[None], unit**2 * cov[None]) for m in means[used]]
+        both = Predictive.mix(laws, self.shares[used])
+        return both.heavy_tailed(turbulence.TAIL_FREEDOM) if volatile else both
 
     def _before(self, values: Floats, filled: Floats, columns: np.ndarray) -> Floats:
         """The target one period before each column: its figure, or else the regression's."""

@@ -57,15 +57,12 @@ def published_levels(panel: Panel, series: str) -> dict[int, float]:
     if known is None or not len(known.months) or transform_of(entry) != entry.transform:
         return {}
     span, first = periods.MONTHS_IN[entry.panel_frequency], int(known.months[0])
-    grid = np.full((known.months[-1] - first) // span + 1, np.nan)
-    grid[(known.months - first) // span] = known.values
+    grid = known.on_grid(span)
     values = panel.aligned([series], first, int(known.months[-1]))[0, ::span]
     with np.errstate(all="ignore"):
         gaps = np.abs(TRANSFORMS[entry.transform](grid, 12 // span) - values)
-    seen, changed = (
-        np.flatnonzero(~np.isnan(values)),
-        np.flatnonzero(gaps > 1e-8 * (1 + abs(values))),
-    )
+    seen = np.flatnonzero(~np.isnan(values))
+    changed = np.flatnonzero(gaps > 1e-8 * (1 + abs(values)))
     stop = changed[0] if len(changed) else seen[-1] + 1 if len(seen) else len(grid)
     count = known.months.searchsorted(first + span * stop)
     return dict(zip(known.months[:count].tolist(), known.values[:count].tolist(), strict=True))

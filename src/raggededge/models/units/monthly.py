@@ -18,9 +18,9 @@ from raggededge.models import measurement
 from raggededge.models.least_squares import take
 from raggededge.models.predictive import SUMMARY, Mixture, Predictive
 from raggededge.models.scaling import winsorised
-from raggededge.models.selection import LEAST_PERIODS, select
+from raggededge.models.selection import LEAST_PERIODS, best_monthly
 from raggededge.models.units.conversion import Conversion, Predict, published
-from raggededge.models.units.level_path import published_levels
+from raggededge.models.units.level_path import GROWTH_ON_THE_YEAR, published_levels
 from raggededge.models.units.skewed import Skewed
 
 INDICATORS = 12
@@ -30,13 +30,10 @@ USUAL_UP_TO = 2.5  # standard deviations; a larger signal or residual widens its
 def composite_indicator(panel: Panel, target: str, last: int) -> Floats:
     """The monthly series that move most with the target, weighted by that correlation."""
     signal = np.zeros(last + 1 - panel.first_month)
-    monthly = [entry.series for entry in panel.entries if entry.panel_frequency == "M"]
     values = panel.matrix[panel.row(target)]
     if len(seen := np.flatnonzero(~np.isnan(values))) < LEAST_PERIODS:
         return signal
-    chosen = select(
-        panel.select(dict.fromkeys([target, *monthly])), target, "correlation", INDICATORS
-    )
+    chosen = best_monthly(panel, target, "correlation", INDICATORS).series
     weights = measurement.weights(_on_the_period(panel, target))
     outcome = _standardised(_changes(panel, target, seen))
     for series in (name for name in chosen if name != target):
@@ -168,7 +165,7 @@ def _exponential(law: Predictive, factors: Floats | float) -> Skewed:
 def _on_the_period(panel: Panel, target: str) -> Entry:
     """Growth on the year is spread by way of the log change, where the levels give that."""
     entry = panel.entry(target)
-    if entry.transform in ("pct_yoy", "dlog_yoy") and published_levels(panel, target):
+    if entry.transform in GROWTH_ON_THE_YEAR and published_levels(panel, target):
         return replace(entry, transform="dlog", aggregation="flow")
     return entry
 
