@@ -131,6 +131,8 @@ def _run_batch(
     actuals: Mapping[int, float],
     slots: list[Slot],
 ) -> dict[str, np.ndarray]:
+    # Once glibc has freed so large a block, it stops returning the heap after every fit.
+    np.empty(16 << 20, dtype=np.uint8)
     models, target = deepcopy(models), exercise.target  # A user's model may keep state.
     series, rows, laws = data.members(None), [], list[Predictive | None]()
     start = None if exercise.sample_start is None else periods.parse(exercise.sample_start, "start")
@@ -151,7 +153,7 @@ def _run_batch(
             rows += [(name, origin, *texts, *row) for row in zip(means, wanted, strict=True)]
     kinds: dict[str, type] = {"model": str, "origin": str, "failure": str, "notes": str}
     kinds |= {"historical_mean": float, "month": int}
-    table = {
+    table: dict[str, np.ndarray] = {
         column: np.array([row[k] for row in rows], dtype=kind)
         for k, (column, kind) in enumerate(kinds.items())
     }

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 
@@ -28,9 +27,9 @@ def conformed(panel: Panel, sample: Panel) -> Panel:
     matrix, first = values[:, skipped:], panel.first_month + skipped
     panel = replace(panel, entries=sample.entries, matrix=matrix, first_month=first)
     known = sample.aligned(sample.series, panel.first_month, panel.last_month)
-    if not (revised := (np.abs(matrix - known) > 0).any(axis=1)).any():
+    if not len(revised := np.flatnonzero((np.abs(matrix - known) > 0).any(axis=1))):
         return panel
-    panel = in_base_of(panel, sample, compress(sample.series, revised))
+    panel = in_base_of(panel, sample, (sample.series[row] for row in revised))
     if others := _in_other_units(panel, known):
         warn(
             f"The series {listing(others)} has other units in this panel than in the fitted one, "
