@@ -109,6 +109,23 @@ def test_parameter_uncertainty_widens_bands_and_fades_with_the_sample():
     assert bands.factors.equals(bootstrap(fit, "gdp", 30).factors)
 
 
+@pytest.mark.parametrize("settings", [{}, {"robust": True, "drift": True}])
+def test_kept_estimates_give_the_nowcasts_of_the_replications(sample, monkeypatch, settings):
+    old, new = (sample.panel(day, "small", "2000-01") for day in ("2019-06-30", "2020-04-30"))
+    fit, refits, estimate = rg.DFM(2, **settings).fit(old, "two-step"), [], rg.DFM.fit
+
+    def noted(*arguments, **options):
+        refits.append(estimate(*arguments, **options))
+        return refits[-1]
+
+    monkeypatch.setattr(rg.DFM, "fit", noted)
+    bands = bootstrap(fit, "gdp", 3, panel=new).nowcast
+    means = np.array([refit.nowcast("gdp", panel=new)["mean"] for refit in refits])
+    scatter = ((means - bands["mean"].to_numpy()) ** 2).mean(axis=0)
+    assert len(refits) == 3
+    assert_allclose(bands["total_std"] ** 2 - bands["std"] ** 2, scatter, rtol=1e-4)
+
+
 def test_the_ranking_starts_with_the_closed_forms_best_series():
     fit = rg.DFM(1, idiosyncratic="iid").fit(simulated_panel(extra=[]))
     information = (fit.params.loadings.iloc[:, 0] ** 2 / fit.params.idio_var).sort_values()[::-1]

@@ -11,6 +11,7 @@ from benchmarks import daily
 from raggededge.data.catalog import Entry
 from raggededge.data.dataset import Dataset
 from raggededge.models.daily.equations import YEAR, trend_terms
+from raggededge.models.daily.estimation import without_factor
 from raggededge.models.daily.form import Form
 from raggededge.models.daily.model import DailyModel
 
@@ -71,6 +72,24 @@ def test_the_score_matches_finite_differences():
             assert_allclose(
                 getattr(slopes, name)[k], (up - down) / (2 * step[k]), rtol=1e-4, atol=1e-4
             )
+
+
+@pytest.mark.parametrize("names", [["gdp"], ["gdp", "jobs"], ["claims", "rate"]])
+def test_strides_give_the_daily_filters_likelihood_and_its_slopes(names):
+    data = mixed_data()[0]
+    rows = data.observations[~data.observations["period"].str.startswith("2001")]  # a long hole
+    equations = DailyModel().equations(Dataset(data.catalog, rows), names, None, None)
+    form, start = Form(equations, 3), without_factor(equations, 3)
+    # A partial autocorrelation of zero leaves zeros in the transitions, which have slopes too.
+    params = replace(start, partials=np.array([0.95, 0.2, 0]), loadings=np.ones(len(names)))
+    loglik, slopes = form.score(params)
+    assert_allclose([loglik, form.loglik(params)], form.filter(params).loglik, rtol=1e-11)
+    for name in ("partials", "error_ar", "variances"):
+        values = getattr(params, name)
+        for k, step in enumerate(1e-6 * np.eye(len(values))):
+            up, down = (form.filter(replace(params, **{name: values + s})) for s in (step, -step))
+            change = (up.loglik - down.loglik) / 2e-6
+            assert_allclose(getattr(slopes, name)[k], change, rtol=1e-5, atol=1e-4)
 
 
 def test_a_flows_trend_is_the_sum_of_the_daily_trend():

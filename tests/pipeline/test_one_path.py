@@ -14,7 +14,7 @@ import raggededge as rg
 from raggededge.errors import RaggedEdgeWarning
 from raggededge.models.defaults import MEMBERS, START
 from raggededge.models.predictive import SUMMARY
-from raggededge.pipeline import package_link, scheduled
+from raggededge.pipeline import package_link, paths, scheduled
 from raggededge.pipeline.params import check_dates_are_quoted, load_params
 from raggededge.pipeline.project import DEFAULT, create_project
 
@@ -155,6 +155,34 @@ def test_the_bootstrap_covers_today_s_quarters(tmp_path, monkeypatch):
     change_params(desk, data={"folder": "data/sample", "estimated_on": "2018-06-30"})
     stages(desk, monkeypatch, "ingest", "validate", "vintage", "estimate", "uncertainty")
     assert pd.read_csv("reports/uncertainty/nowcast-bands.csv")["period"].iloc[0] == "2019Q4"
+
+
+def test_the_bootstrap_is_held_with_the_estimates_and_no_longer(tmp_path, monkeypatch):
+    desk = small_project(tmp_path / "desk")
+    change_params(desk, data={"folder": "data/sample", "estimated_on": "2020-03-31"})
+
+    def tables(*first):
+        stages(desk, monkeypatch, *first, "uncertainty")
+        return [path.read_bytes() for path in paths.UNCERTAINTY]
+
+    def without_that_stage():
+        paths.BOOTSTRAP.rename("aside.npz")
+        found = tables()
+        Path("aside.npz").rename(paths.BOOTSTRAP)
+        return found
+
+    before = tables("ingest", "validate", "vintage", "estimate", "bootstrap")
+    add_month(desk)
+    with monkeypatch.context() as patch:
+        patch.delattr("raggededge.analysis.uncertainty.bootstrap.replicate")
+        after = tables("ingest", "validate", "vintage")
+    assert [old == new for old, new in zip(before, after, strict=True)] == [True, False, True]
+    assert after == without_that_stage()
+    change_params(desk, uncertainty={"model": "one", "replications": 3, "seed": 1})
+    assert after != tables() == without_that_stage()
+    stages(desk, monkeypatch, "bootstrap")
+    change_params(desk, data={"folder": "data/sample"})
+    assert tables("vintage", "estimate") == without_that_stage()
 
 
 def test_the_default_project_spells_out_the_package_s_defaults():

@@ -49,18 +49,27 @@ def calendar(
         )
     listed, today = _dates(dates, data), np.datetime64(panel.as_of, "D")
     figure = _Figure.of(fit, panel, target, period, units)
+    # These come first, while each member still remembers the outliers of today's panel.
+    releases = {name: _next_release(fit, panel, name) for name in used if name in panel.series}
     rows = []
-    for series in (name for name in used if name in panel.series):
-        entry, month = panel.entry(series), horizons.open_months(panel, series)[0]
+    for series, (month, expected, surprise) in releases.items():
+        entry = panel.entry(series)
         label = periods.label(month, entry.panel_frequency)
         day, basis = next_date(data.histories[series], month, today, listed)
-        forecaster = fit if fit.covers(series) else FALLBACK.fit(panel, series)
-        law = forecaster.predict(panel if forecaster is fit else forecaster.panel, series, [month])
-        expected, surprise = float(law.mean[0]), float(law.std[0])
         low, high = (figure.given(series, label, expected + way * surprise) for way in (-1, 1))
         about = pd.Timestamp(day), series, entry.label, entry.group, label, basis, day <= today
         rows.append((*about, expected, surprise, (high - low) / 2))
     return pd.DataFrame(rows, columns=COLUMNS).sort_values("date", kind="stable", ignore_index=True)
+
+
+def _next_release(fit: Fitted, panel: Panel, series: str) -> tuple[int, float, float]:
+    """The month in which its period closes, and the mean and std of its value."""
+    month = horizons.open_months(panel, series)[0]
+    if not fit.covers(series):
+        fit = FALLBACK.fit(panel, series)
+        panel = fit.panel
+    law = fit.predict(panel, series, [month])
+    return month, float(law.mean[0]), float(law.std[0])
 
 
 class _Figure(NamedTuple):

@@ -29,7 +29,7 @@ for _found in pkgutil.iter_modules(commands.__path__):
 def main() -> None:
     """Run a command. Bad input ends in a message and exit code 1, never a traceback."""
     # Imports make many objects that live to the end; scanning them is a fifth of a short command.
-    gc.set_threshold(200_000)
+    gc.set_threshold(500_000)
     atexit.register(gc.freeze)
     warnings.showwarning = _each_once(warnings.showwarning)
     try:

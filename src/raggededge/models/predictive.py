@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 
 QUANTILES = {"q05": 0.05, "q16": 0.16, "q50": 0.5, "q84": 0.84, "q95": 0.95}
 SUMMARY = ("mean", "std", *QUANTILES)

@@ -9,7 +9,6 @@ from pydantic import Field
 
 from raggededge.data.panel import Panel
 from raggededge.errors import RaggedEdgeError
-from raggededge.models.horizons import open_months
 from raggededge.pipeline import paths
 from raggededge.pipeline.params_sections import (
     Backtest,
@@ -63,11 +62,12 @@ class PlainParams(Section):
         target, units = self.data.target, self.data.units
         key = "target" if self.is_main else "series"
         try:
-            months = open_months(panel, target)
+            panel.row(target)
             key = "units"
-            if units:
-                from raggededge.models.units import Conversion  # loads SciPy
+            if units:  # These imports load SciPy.
+                from raggededge.models.horizons import open_months
+                from raggededge.models.units import Conversion
 
-                Conversion.of(panel, target, months, units)
+                Conversion.of(panel, target, open_months(panel, target), units)
         except RaggedEdgeError as error:
             raise RaggedEdgeError(f"{self.key(f'data.{key}')}: {error}") from None

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -51,7 +52,7 @@ class Table:
     units: Mapping[str, str] = field(default_factory=dict)  # by column
     sums: tuple[str, float] | None = None  # a column, and what its printed figures add up to
 
-    @property
+    @cached_property
     def shown(self) -> pd.DataFrame:
         """Readers get a series' name; its code stays in the workbook."""
         codes = ["series"] if "name" in self.frame else []

@@ -1,6 +1,7 @@
 """The report as a page, a summary, a workbook and a brief. Equal inputs give equal bytes."""
 
 import io
+import math
 import re
 from collections.abc import Mapping
 from contextlib import ExitStack
@@ -8,7 +9,6 @@ from datetime import datetime
 from pathlib import Path
 
 import jinja2
-import numpy as np
 import pandas as pd
 import xlsxwriter
 
@@ -102,6 +102,6 @@ def _xlsx(top: Headline, tables: list[Table], facts: Mapping[str, str]) -> bytes
                 for row, cell in enumerate(cells, 2):
                     if isinstance(cell, str | bool):  # plain `write` would run =1+1
                         sheet.write_string(row, column, table.text(cell))
-                    elif np.isfinite(cell):
+                    elif math.isfinite(cell):
                         sheet.write_number(row, column, cell)
     return content.getvalue()

@@ -9,6 +9,7 @@ from typing import Any
 
 import matplotlib as mpl
 from cycler import cycler
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
 from raggededge.files import replacing
@@ -44,7 +45,8 @@ def figure(width: float = 7.0, height: float = 3.2) -> Iterator[Figure]:
 
 def svg(drawn: Figure) -> str:
     text = io.StringIO()
-    drawn.savefig(text, format="svg", metadata={"Date": None, "Creator": None})
+    # `savefig` would draw everything twice, the first time only to lay it out.
+    FigureCanvasSVG(drawn).print_svg(text, metadata={"Date": None, "Creator": None})
     return text.getvalue()
 
 

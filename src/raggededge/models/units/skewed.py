@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
 from scipy.special import exprel, ndtr, ndtri
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.models.predictive import Mixture, Predictive, mixture_quantiles
 
 # By the largest bend for which it serves: the normals that stand for one component, and the part

@@ -16,7 +16,6 @@ from raggededge.models.pool import PoolFit
 from raggededge.pipeline import acceptance, dating, judgement, paths, results
 from raggededge.pipeline.params import Params, load_params
 from raggededge.pipeline.record.entries import Publication, Record
-from raggededge.pipeline.workspace import opened
 
 EXPERIMENT = "DVC_EXP_BASELINE_REV"  # set while `dvc exp run` runs a stage
 STALE = "The results are older than the data or the settings. Run `dvc repro`, then publish."
@@ -42,6 +41,8 @@ def publish(
 
     Without `again`, a run that was withdrawn stays so.
     """
+    from raggededge.pipeline.workspace import opened  # The news stage need not load the providers.
+
     project = load_params()
     params = project.for_target(target)
     draft_file = params.place(paths.DRAFT)
