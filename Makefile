@@ -4,7 +4,7 @@ LOWEST := .venv-lowest
 UV := VIRTUAL_ENV=$(LOWEST) $(LOWEST)/bin/uv pip
 export PATH := $(BIN):$(PATH)
 
-.PHONY: run test test-lowest lint manual bench studies
+.PHONY: run test test-lowest lint manual bench studies paper-tables
 
 run: .venv/installed
 	"$(BIN)/dvc" repro
@@ -36,6 +36,10 @@ bench: .venv/installed
 	"$(BIN)/python" -m benchmarks
 
 studies: .venv/installed
+	"$(BIN)/python" studies/quick.py
+
+paper-tables: .venv/installed
+	"$(BIN)/python" studies/pinned.py --check
 	"$(BIN)/dvc" repro studies/dvc.yaml
 
 .venv/installed: pyproject.toml constraints.txt

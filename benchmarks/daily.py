@@ -22,9 +22,9 @@ PUBLISHED = [
 
 
 def published_indicators(shared):
-    own = models.paper_data(shared / "data/us-daily").observations
+    papers = models.paper_data(shared / "data/us-daily").observations
     monthly = rg.read(shared / "data/us-fred-md/monthly/2026-02.csv").query("series != 'PAYEMS'")
-    return Dataset({entry.series: entry for entry in PUBLISHED}, pd.concat([own, monthly]))
+    return Dataset({entry.series: entry for entry in PUBLISHED}, pd.concat([papers, monthly]))
 
 
 def long_form(form, params):
@@ -33,9 +33,9 @@ def long_form(form, params):
     size, count = 92 + len(daily), len(form.equations)
     values, design = np.full((form.days, count), np.nan), np.zeros((count, size, form.days))
     noise = np.zeros((count, count, form.days))
-    for i, own in enumerate(form.equations):
-        seen, days = own.indicator, own.indicator.ends - form.first
-        values[days, i] = seen.values - own.regressors @ params.coefficients[i]
+    for i, equation in enumerate(form.equations):
+        seen, days = equation.indicator, equation.indicator.ends - form.first
+        values[days, i] = seen.values - equation.regressors @ params.coefficients[i]
         design[i, :92, days] = (np.arange(92) < seen.lengths[:, None]) * seen.weights[:, None]
         design[i] *= params.loadings[i]
         noise[i, i, days] = params.variances[i] * seen.weights**2 * seen.lengths * (not seen.daily)
@@ -66,15 +66,15 @@ def main():
     ours, loglik = fastest(lambda: form.loglik(fit.params), 50)
     theirs, other = fastest(long_form(form, fit.params).loglike, 2)
     times = {"one likelihood": ours, "93 states in statsmodels": theirs, "whole fit": seconds}
-    row = {"days": form.days, **{name: duration(own) for name, own in times.items()}}
+    row = {"days": form.days, **{name: duration(seconds) for name, seconds in times.items()}}
     print_table(
         [row | {"times faster": f"{theirs / ours:.0f}", "difference": f"{loglik - other:.0e}"}]
     )
 
     six = published_indicators(SHARED)
     fits = {year: DailyModel().fit(six, year, start="1967") for year in ("2019", "2026")}
-    found = {year: correlation_with_published(SHARED, own) for year, own in fits.items()}
-    print_table([{"fit to": year, "correlation": f"{own:.3f}"} for year, own in found.items()])
+    found = {year: correlation_with_published(SHARED, fit) for year, fit in fits.items()}
+    print_table([{"fit to": year, "correlation": f"{value:.3f}"} for year, value in found.items()])
 
 
 if __name__ == "__main__":

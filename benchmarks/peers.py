@@ -23,7 +23,7 @@ def statsmodels_model(panel, factors, lags=1, ar1=True):
     """`factors` for each block of the catalog, or for the whole panel."""
     monthly, quarterly = frames(panel)
     blocks = {entry.series: list(entry.blocks or ["global"]) for entry in panel.entries}
-    names = dict.fromkeys(block for own in blocks.values() for block in own)
+    names = dict.fromkeys(block for joined in blocks.values() for block in joined)
     return DynamicFactorMQ(
         monthly,
         endog_quarterly=quarterly if quarterly.size else None,

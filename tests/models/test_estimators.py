@@ -9,8 +9,9 @@ from simulated import as_panel, factor_path, observe, simulated_panel
 
 import raggededge as rg
 from benchmarks.peers import exact_loglik, fit_statsmodels
+from raggededge.core.system import System
 from raggededge.data.catalog import Entry
-from raggededge.models.factor.estimators import em
+from raggededge.models.factor.estimators import em, ml
 
 
 def with_blocks(panel):
@@ -57,6 +58,28 @@ def test_an_em_step_is_the_textbook_step(kappa, factors, lags):
         assert_allclose(ours, theirs, rtol=0, atol=1e-8)
 
 
+def test_aem_takes_the_papers_steps_even_where_they_lose_likelihood():
+    panel, kappa = simulated_panel(months=42, monthly=4), 0.05
+    start = rg.DFM(1).fit(panel, max_iter=3)
+    problem, system = start.problem, start.estimate.system
+
+    def loglik(at):
+        return Dense(problem.values, problem.weights, at, kappa).loglik
+
+    expected, boost, boosts = [loglik(system)], 1.0, []
+    for _ in range(25):
+        plain = System(*map(np.array, textbook_step(problem, system, kappa)))
+        loadings = system.loadings + boost * (plain.loadings - system.loadings)
+        boosted = plain._replace(loadings=loadings)
+        system, boost = (boosted, 2 * boost) if loglik(boosted) > expected[-1] else (plain, 1.0)
+        expected.append(loglik(system))
+        boosts.append(boost)
+    fit = rg.DFM(1).fit(panel, "aem", kappa=kappa, alpha=2, max_iter=25, tol=0, start=start)
+    assert max(boosts) > 2 and np.diff(expected).min() < -1e-5
+    assert_allclose(fit.history, expected, rtol=0, atol=1e-7)
+    assert_allclose(fit.loglik, max(expected), rtol=0, atol=1e-7)
+
+
 MODELS = {
     "plain": rg.DFM(1),
     "iid": rg.DFM(2, 2, "iid"),
@@ -68,13 +91,14 @@ MODELS = {
 
 @pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
 @pytest.mark.parametrize(("method", "kappa"), [("em", 1e-4), ("em", 0.05), ("aem", 1e-4)])
-def test_em_never_lowers_the_likelihood_and_keeps_restrictions(model, method, kappa):
+def test_em_returns_its_best_iterate_and_keeps_restrictions(model, method, kappa):
     fit = model.fit(
         with_blocks(simulated_panel(factors=2)), method, kappa=kappa, max_iter=120, tol=0
     )
     assert (fit.iterations, fit.converged) == (120, False)
-    assert np.diff(fit.history).min() >= 0 and fit.history[-1] > fit.history[0] + 1
-    assert_allclose(fit.loglik, fit.history[-1])
+    assert method == "aem" or np.diff(fit.history).min() >= 0
+    assert fit.loglik > fit.history[0] + 1
+    assert_allclose(fit.loglik, fit.history.max(), rtol=1e-12)
     free, system = fit.problem.free, fit.estimate.system
     for name in ("loadings", "transition", "shock_cov"):
         assert np.array_equal(getattr(system, name) != 0, getattr(free, name))
@@ -86,7 +110,7 @@ def test_a_restricted_m_step_raises_the_likelihood_without_the_safeguard(model):
     smoother = start.problem.smoother()
     system, rules = start.estimate.system, em._rules(start.problem, em.Options())
     for _ in range(5):
-        _, before, system = em._visit(smoother, system, 0.05, rules)
+        _, before, system = em._visit(smoother, 0.05, system, rules)
         assert smoother.run(system, 0.05).loglik > before
 
 
@@ -101,6 +125,15 @@ def test_ml_ends_where_the_score_vanishes(model):
     assert (fit.params.loadings.sum() > 0).all()
 
 
+def test_ml_takes_the_same_steps_however_they_are_batched(monkeypatch):
+    panel = simulated_panel(months=240, monthly=10, factors=2)
+    whole = rg.DFM(2).fit(panel)
+    monkeypatch.setattr(ml, "BATCH", 4)
+    assert whole.iterations > 8 and np.array_equal(rg.DFM(2).fit(panel).history, whole.history)
+    short = rg.DFM(2).fit(panel, max_iter=6)
+    assert not short.converged and np.array_equal(short.history, whole.history[:7])
+
+
 def test_fixed_loadings_stay_at_the_start():
     panel, model = simulated_panel(), rg.DFM(1)
     fit = model.fit(panel, "em", kappa=0.1, fix_loadings=True)
@@ -112,7 +145,9 @@ def test_any_method_starts_from_an_earlier_fit(method):
     panel, model = simulated_panel(), rg.DFM(1)
     best, cold = model.fit(panel), model.fit(panel, method)
     warm = model.fit(panel, method, start=best)
-    assert warm.history[0] > cold.history[0] and warm.iterations <= 3
+    assert warm.history[0] > cold.history[0]
+    # The textbook steps of `aem` first lead a little away from the top.
+    assert warm.iterations <= 3 if method != "aem" else warm.loglik >= warm.history[0] - 1e-9
 
 
 def test_two_step_from_an_earlier_fit_regresses_on_its_factors():

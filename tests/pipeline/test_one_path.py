@@ -191,18 +191,16 @@ def test_the_default_project_spells_out_the_package_s_defaults():
     assert params.pool.members == list(MEMBERS)
 
 
-@pytest.mark.parametrize("file", ["dvc.yaml", "studies/dvc.yaml"])
-def test_every_stage_depends_on_all_the_code_that_it_imports(file):
+def test_every_stage_depends_on_all_the_code_that_it_imports():
     import grimp
 
-    graph, folder = grimp.build_graph("raggededge", cache_dir=None), (ROOT / file).parent
-    for name, stage in yaml.safe_load((ROOT / file).read_text())["stages"].items():
+    graph = grimp.build_graph("raggededge", cache_dir=None)
+    for name, stage in yaml.safe_load((ROOT / "dvc.yaml").read_text())["stages"].items():
         stage = stage.get("do", stage)
-        _, command, first, *_ = stage["cmd"].split()
-        package = {"stage": "pipeline.stages", "study": "studies"}[command]
-        entries = f"raggededge.{package}.{first.replace('-', '_')}", "raggededge.cli"
+        first = stage["cmd"].split()[2]
+        entries = f"raggededge.pipeline.stages.{first.replace('-', '_')}", "raggededge.cli"
         imported = {*entries}.union(*map(graph.find_upstream_modules, entries))
-        declared = [(folder / dep).resolve() for dep in stage["deps"]]
+        declared = [(ROOT / dep).resolve() for dep in stage["deps"]]
         for module in imported:
             path = ROOT / "src" / module.replace(".", "/")
             covering = {path.with_suffix(".py"), path, *path.parents}

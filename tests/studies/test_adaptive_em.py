@@ -34,7 +34,10 @@ def test_every_published_figure_finds_its_row():
     for name, designs in tables.TABLES.items():
         shape = len(designs), 2, len(simulation.METHODS), len(simulation.STATISTICS)
         table = tables._summary(name, designs, np.ones(shape))
-        assert table["published"].count() == (published["table"] == name).sum()
+        if name == "table-a2-choices":
+            assert table["published"].count() == len(designs) * 3 * 5
+        else:
+            assert table["published"].count() == (published["table"] == name).sum()
 
 
 def test_table_1_has_its_columns_and_figures(tmp_path):
@@ -52,6 +55,6 @@ def test_the_ratios_are_the_scores_and_their_errors_the_jackknifes(sample):
     models = {name: BENCHMARKS[name] for name in ("ar1", "mean")}
     rows = backtest(sample.subset(["gdp"]), models, Exercise("gdp", "2008Q1", "2009Q4"), workers=1)
     found = nowcasts._relative_rmsfes(rows)
-    left_out = np.array([ratio(rows[rows["period"] != own]) for own in rows["period"].unique()])
+    left_out = np.array([ratio(rows[rows["period"] != left]) for left in rows["period"].unique()])
     assert_allclose(found["value"], ratio(rows))
     assert_allclose(found["error"] ** 2, 7 / 8 * ((left_out - left_out.mean(0)) ** 2).sum(0))

@@ -23,8 +23,9 @@ class Windowed(NamedTuple):
 
     @classmethod
     def of(cls, seen: Observed, windows: Ints, weights: Floats, lead: int) -> "Windowed":
-        opens = np.arange(len(seen.month)) == seen.bounds[seen.owner]
-        since = np.where(opens, lead, np.roll(seen.month, 1) + 1) - windows[seen.owner] + 1
+        index = np.arange(len(seen.month))
+        opens = index == seen.bounds[seen.owner]
+        since = np.where(opens, lead, seen.month[index - 1] + 1) - windows[seen.owner] + 1
         offset = np.concatenate(([0], np.cumsum(seen.month - since + 1)))
         return cls(seen, windows, weights, since, offset)
 
@@ -35,7 +36,19 @@ class Rows(NamedTuple):
     carry: Floats  # (2, observations) ψ^gap
     response: Floats  # (2, stored) to the innovations, by months back
     variances: Floats  # (series, months) of the innovations; the first is the stationary one
-    own_variance: Floats  # (observations,) C[k, k], once `add_rows` has run
+    diagonal: Floats  # (observations,) C[k, k], once `add_rows` has run
+
+
+@kernel
+def lagged_loadings(summed: Windowed, loadings: Floats) -> Floats:
+    """(series, months back, factors)."""
+    count, depth = summed.weights.shape
+    lagged = np.empty((count, depth, loadings.shape[1]))
+    for i, row in enumerate(summed.seen.series):
+        for back in range(depth):
+            for a in range(loadings.shape[1]):
+                lagged[i, back, a] = summed.weights[i, back] * loadings[row, a]
+    return lagged
 
 
 @kernel
@@ -75,7 +88,7 @@ def add_rows(
     """Write B and -C. `loadings` is (series, months back, factors)."""
     (_, bounds, _, month, _), windows, _, since, offset = summed
     (_, origin, _), factor_at, multiplier_at, _ = layout
-    carry, response, variances, own_variance = rows
+    carry, response, variances, diagonal = rows
     for i in range(len(windows)):
         for k in range(bounds[i], bounds[i + 1]):
             row = origin[multiplier_at[k]]
@@ -96,7 +109,7 @@ def add_rows(
                     product = response[0, at(mine - t)] * response[0, at(other - t)]
                     total += product * variances[i, at(t)]
                 entries[row + multiplier_at[j]] -= total
-            own_variance[k] = -entries[row + multiplier_at[k]]
+            diagonal[k] = -entries[row + multiplier_at[k]]
 
 
 @kernel
@@ -171,4 +184,4 @@ def add_curvature(summed: Windowed, rows: Rows, means: Floats, curvature: Floats
                 step[a], level[a] = current - rows.carry[0, k] * level[a], current
             for a in range(factors):
                 for b in range(factors):
-                    curvature[row, a, b] += step[a] * step[b] / rows.own_variance[k]
+                    curvature[row, a, b] += step[a] * step[b] / rows.diagonal[k]

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raggededge.core import dynamics, envelope, passes, small
-from raggededge.core.compiled import Flags, Floats, Ints, at, kernel
+from raggededge.core import dynamics, envelope, expectations, passes, small
+from raggededge.core.compiled import Flags, Floats, at, kernel
 from raggededge.core.layout import Layout
+from raggededge.core.noisy import Noise
 from raggededge.core.passes import Data, PathScales, Score, Solved
 from raggededge.core.system import System
 
@@ -28,47 +29,27 @@ def advance(
     layout: Layout,
     system: System,
     scales: PathScales,
-    noise: float,
-    reach: Ints,
-    lagged_loadings: Floats,
+    noise: Noise,
     rules: Rules,
 ) -> tuple[float, System]:
     """A whole iteration in one call: the log-likelihood here, and where the M-step leads."""
-    model = data, layout, system, scales, noise, reach, lagged_loadings
+    model = data, layout, system, scales, noise
     solved = passes.solve(*model)
     score = passes.score(*model, solved)
-    regressors, _ = regressor_moments(data, layout, score.moments, len(system.shock_cov))
-    return solved.loglik, maximise(data, layout, system, noise, solved, score, regressors, rules)
-
-
-@kernel
-def maximise(
-    data: Data,
-    layout: Layout,
-    system: System,
-    noise: float,
-    solved: Solved,
-    score: Score,
-    regressors: Floats,
-    rules: Rules,
-) -> System:
+    regressors = _regressor_moments(data, layout, score.moments, system.transition)
     loadings = small.solve_free(regressors, score.slopes.loadings, rules.loadings)
     for i in range(len(loadings)):
         for a in range(loadings.shape[1]):
-            loadings[i, a] = system.loadings[i, a] + noise * loadings[i, a]
+            loadings[i, a] = system.loadings[i, a] + noise.variance * loadings[i, a]
     transition, shock_cov = _maximise_var(system, score, rules)
     ar, variance = _maximise_errors(data, layout, system, solved, score, rules)
-    return System(loadings, transition, shock_cov, ar, variance)
+    return solved.loglik, System(loadings, transition, shock_cov, ar, variance)
 
 
 @kernel
-def regressor_moments(
-    data: Data, layout: Layout, moments: Floats, factors: int
-) -> tuple[Floats, Floats]:
-    """Σ E[x x'] over each series' observed months, for its weighted factors x.
-
-    Also the same for the aggregated series' unweighted stacks (f[t], f[t - 1], ...).
-    """
+def _regressor_moments(data: Data, layout: Layout, moments: Floats, transition: Floats) -> Floats:
+    """Σ E[x x'] over each series' observed months, for its weighted factors x."""
+    factors = len(transition)
     origin, factor_at, seen = layout.envelope.origin, layout.factor_at, data.monthly
     totals = np.zeros((len(data.error_start), factors, factors))
     by_month = dynamics.stack_moments(origin, moments, factor_at, factors, 1)
@@ -94,7 +75,15 @@ def regressor_moments(
                     totals[row, a, b] += weights[i, back] * weights[i, further] * total
                     if u != v:
                         totals[row, b, a] += weights[i, back] * weights[i, further] * total
-    return totals, stacks
+    expected, depth = data.expectations, weights.shape[1]
+    for k, i in enumerate(expected.position):
+        operator = expectations.operator(transition, expected.ahead[k], expected.weights[k], depth)
+        turned = small.sandwich(operator, stacks[i])
+        for a in range(factors):
+            for b in range(factors):
+                totals[expected.row[k], a, b] = 0.0
+                totals[expected.source[k], a, b] += turned[a, b]
+    return totals
 
 
 @kernel

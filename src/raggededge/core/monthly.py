@@ -4,6 +4,7 @@ An AR(1) seen at any set of dates is still Markov, so its precision P is tridiag
 artificial noise κ on top, the precision is P G with G = inv(I + κP). That is dense but decays
 geometrically, and each series is cut at its own `reach`, where the rest is rounding error.
 
+This file has what any pass needs; `runs` and `noisy` have the passes without and with noise.
 Parameters and scales are by row of the panel; `reach` is by position among these series.
 """
 
@@ -39,6 +40,18 @@ def reaches(
 
 
 @kernel
+def across_gap(
+    ar: float, step: float, scale: Floats, lead: int, before: int, now: int
+) -> tuple[float, float]:
+    """The carry and the step's variance from month `before`, or from the start if that is -1."""
+    carry, variance = (1.0, 0.0) if before >= 0 else (0.0, step * scale[lead] / (1.0 - ar * ar))
+    for t in range(max(before, lead) + 1, now + 1):
+        carry *= ar
+        variance = ar * ar * variance + step * scale[at(t)]
+    return carry, variance
+
+
+@kernel
 def chain_errors(
     seen: Observed, lead: int, idio_ar: Floats, idio_var: Floats, scale: Floats, noise: float
 ) -> tuple[Floats, float]:
@@ -47,22 +60,19 @@ def chain_errors(
     chain = np.zeros((4, len(month) + 1))
     logdet, product = 0.0, 1.0
     for i, row in enumerate(seen.series):
-        ar, step, before = idio_ar[row], idio_var[row], lead
-        carry, variance = 0.0, step * scale[row, lead] / (1.0 - ar * ar)
+        ar, step, scales, before = idio_ar[row], idio_var[row], scale[row], -1
         for k in range(bounds[i], bounds[i + 1]):
             now = month[at(k)]
-            if now == before + 1 and carry:  # Nearly always; it spares the loop's set-up.
-                carry, variance = ar, step * scale[at(row), at(now)]
+            if now == before + 1 and before >= 0:  # Nearly always; it spares the call.
+                carry, variance = ar, step * scales[at(now)]
             else:
-                for t in range(before + 1, now + 1):
-                    carry *= ar
-                    variance = ar * ar * variance + step * scale[row, t]
+                carry, variance = across_gap(ar, step, scales, lead, before, now)
             chain[CARRY, at(k)], chain[PRECISION, at(k)] = carry, 1.0 / variance
             product *= variance
             if not 1e-100 < product < 1e100:
                 logdet += np.log(product)
                 product = 1.0
-            carry, variance, before = 1.0, 0.0, now
+            before = now
     # The pivots are ratios of successive leading minors, which keeps division out of the recursion.
     minor, earlier, reciprocal = 1.0, 0.0, 0.0
     for k in range(len(month) if noise > 0.0 else 0):
@@ -132,91 +142,44 @@ def pair_precisions(
 
 
 @kernel
-def residual_moments(
-    pairs: Pairs, start: int, values: Floats, common: Floats, by_pair: Floats, moments: Floats
+def score_loadings(
+    loadings: Floats, path: Floats, weighed: Floats, curvature: Floats, slopes: Floats
 ) -> None:
-    """Write E[u[k] u[k - d]] at [d, k], for one series' residual u from its common component.
-
-    `common` is that component's mean by observation, `by_pair` its second moments.
-    """
-    pair_of, count = pairs.of, len(values)
-    for d in range(len(moments)):
-        for k in range(min(d, count)):
-            moments[d, k] = 0.0
-        for k in range(d, count):
-            moments[d, at(k)] = by_pair[pair_of[d, at(start + k)]]
-        for k in range(d, count):
-            other = values[at(k - d)]
-            moments[d, at(k)] += values[at(k)] * (other - common[at(k - d)]) - common[at(k)] * other
+    """Write one series' slopes, from the mean factors (factors, months) and its weighed values."""
+    for a in range(len(loadings)):
+        slope = 0.0
+        for t in range(path.shape[1]):
+            slope += weighed[t] * path[a, t]
+        for b in range(len(loadings)):
+            slope -= curvature[a, b] * loadings[b]
+        slopes[a] = slope
 
 
 @kernel
-def remove_noise(chain: Floats, noise: float, start: int, count: int, moments: Floats) -> None:
-    """Turn the first two rows of `residual_moments` into those of the error. E[e | u] = G u."""
-    reach, lower, pivot = len(moments) - 1, chain[LOWER, start:], chain[PIVOT, start:]
-    # Carry u's moments through x = inv(L) u, on one side and then on the other ...
-    for d in range(reach - 1, -1, -1):
-        for k in range(d, count):
-            moments[d, at(k)] -= lower[at(k - d)] * moments[d + 1, at(k)]
-    square = 0.0
-    for k in range(count):
-        cross = moments[1, k]
-        moments[1, k] = cross - lower[k] * square
-        moments[0, k] = square = moments[0, k] - lower[k] * cross + lower[k] ** 2 * square
-    for d in range(2, reach + 1):
-        for k in range(d, count):
-            moments[d, at(k)] -= lower[at(k)] * moments[d - 1, at(k - 1)]
-    # ... and back through e[k] = PIVOT x[k] - LOWER[k + 1] e[k + 1] + noise of variance κ PIVOT.
-    # Row d becomes E[e[k] x[k - d]].
-    for k in range(count):
-        moments[reach, k] *= pivot[k]
-    for d in range(reach - 1, 0, -1):
-        for k in range(count - 1):
-            moments[d, k] = moments[d, k] * pivot[k] - lower[at(k + 1)] * moments[d + 1, at(k + 1)]
-        moments[d, count - 1] *= pivot[count - 1]
-    square, link = 0.0, 0.0
-    for k in range(count - 1, -1, -1):
-        diagonal, after = pivot[at(k)], lower[at(k + 1)]
-        if k + 1 < count:
-            link = moments[1, at(k + 1)]
-            moments[1, at(k + 1)] = diagonal * link - after * square
-        inner = noise + diagonal * moments[0, at(k)] - 2.0 * after * link
-        square = diagonal * inner + after**2 * square
-        moments[0, at(k)] = square
-
-
-@kernel
-def score(
-    month: Ints,
-    start: int,
-    lead: int,
+def score_gap(
     ar: float,
     step: float,
     scale: Floats,
-    chain: Floats,
-    moments: Floats,
+    lead: int,
+    before: int,
+    now: int,
+    carry: float,
+    precision: float,
+    square: float,
+    product: float,
+    earlier: float,
     surprise: Floats,
 ) -> float:
-    """One series' slope in ψ, at a fixed starting variance. Writes its surprises."""
-    slope, earlier, before = 0.0, 0.0, lead - 1
-    for k in range(len(month)):
-        now, carry, precision = (
-            month[k],
-            chain[CARRY, at(start + k)],
-            chain[PRECISION, at(start + k)],
-        )
-        cross = moments[1, k] - carry * earlier if k else 0.0
-        miss = (moments[0, k] - carry * (moments[1, k] + cross)) * precision - 1.0
-        if k and now == before + 1:
-            surprise[at(now)] = miss
-            slope += cross * precision
-        else:
-            power, derivative = 1.0, 0.0
-            for t in range(now, before, -1):
-                variance = step * scale[t] / (1.0 - ar * ar if t == lead else 1.0)
-                surprise[t] = miss * precision * power * power * variance
-                slope += miss * precision * power * derivative * variance
-                power, derivative = ar * power, power + ar * derivative
-            slope += cross * precision * derivative
-        earlier, before = moments[0, k], now
-    return slope
+    """The slope in ψ from the step that `across_gap` describes. Writes its months' surprises.
+
+    `square`, `product` and `earlier` are E[e[now]²], E[e[now] e[before]] and E[e[before]²].
+    """
+    cross = product - carry * earlier
+    miss = ((square - carry * (product + cross)) * precision - 1.0) * precision
+    slope, power, derivative = 0.0, 1.0, 0.0
+    for t in range(now, max(before, lead - 1), -1):
+        variance = step * scale[t] / (1.0 - ar * ar) if t == lead else step * scale[at(t)]
+        surprise[at(t)] = miss * power * power * variance
+        slope += miss * power * derivative * variance
+        power, derivative = ar * power, power + ar * derivative
+    return slope + cross * precision * derivative

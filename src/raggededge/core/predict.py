@@ -46,10 +46,11 @@ def common_component(smoothed: Smoothed) -> Floats:
     """What the factors explain of every cell: (series, months)."""
     smoother, path = smoothed.smoother, smoothed.path
     common = _aggregate(smoothed.system.loadings @ path.T, smoothed)
-    for i, expected in smoother.expectations.items():
-        common[expected.row] = sum(
+    expected = smoother.data.expectations
+    for i, row in zip(expected.position, expected.row, strict=True):
+        common[row] = sum(
             path[smoother.lead - back : smoother.months - back] @ loadings
-            for back, loadings in enumerate(smoothed.lagged_loadings[i])
+            for back, loadings in enumerate(smoothed.solved.lagged_loadings[i])
         )
     return common
 

@@ -7,14 +7,16 @@ import numpy as np
 
 from raggededge.core import dynamics, envelope, monthly, passes
 from raggededge.core.aggregated import Windowed
-from raggededge.core.compiled import Floats, Ints
-from raggededge.core.expectations import Expectation
+from raggededge.core.compiled import Floats
+from raggededge.core.expectations import Expectation, Expectations
 from raggededge.core.layout import Layout, Observed
+from raggededge.core.noisy import Noise
 from raggededge.core.passes import Data, PathScales, Score
+from raggededge.core.runs import Runs
 from raggededge.core.system import Scales, System
 
 # The arguments that the passes share.
-Model = tuple[Data, Layout, System, PathScales, float, Ints, Floats]
+Model = tuple[Data, Layout, System, PathScales, Noise | None]
 
 
 class Smoother:
@@ -43,15 +45,15 @@ class Smoother:
         self.months = self.lead + values.shape[1]
 
         plain = (windows == 1) & (self.weights[:, 0] == 1)
-        summed = Observed.of(values, np.flatnonzero(~plain), self.lead)
+        seen, summed = (Observed.of(values, np.flatnonzero(k), self.lead) for k in (plain, ~plain))
         self.data = Data(
             self.lead,
             self.lead - windows + 1,
-            Observed.of(values, np.flatnonzero(plain), self.lead),
+            seen,
+            Runs.of(seen),
             Windowed.of(summed, windows[~plain], self.weights[~plain], self.lead),
+            Expectations.of(expectations, summed.series),
         )
-        # By position among the aggregated series.
-        self.expectations = {int((~plain)[: e.row].sum()): e for e in expectations}
         self._unit_scales = self.path_scales(None)
         self._layouts: dict[tuple[int, int], Layout] = {}
 
@@ -63,24 +65,16 @@ class Smoother:
         # Another memory order would make numba compile the whole engine again.
         system = System(*map(np.ascontiguousarray, system))
         on_path = self.path_scales(scales) if scales else self._unit_scales
+        if not noise:
+            return self.data, self._layout(1, noisy=False), system, on_path, None
         least_var = system.idio_var * on_path.errors.min(axis=1) if scales else system.idio_var
         rows = self.data.monthly.series
         reach, longest = monthly.reaches(rows, system.idio_ar, least_var, noise, self.months)
-        layout = self._layout(longest, noise > 0)
-        return self.data, layout, system, on_path, noise, reach, self._lagged_loadings(system)
-
-    def _lagged_loadings(self, system: System) -> Floats:
-        """The aggregated series' loadings: (series, months back, factors)."""
-        summed = self.data.aggregated
-        loadings = summed.weights[:, :, None] * system.loadings.take(summed.seen.series, 0)[:, None]
-        for i, expected in self.expectations.items():
-            operator = expected.operator(system.transition, loadings.shape[1])
-            loadings[i].flat = system.loadings[expected.source] @ operator
-        return loadings
+        return self.data, self._layout(longest, noisy=True), system, on_path, Noise(noise, reach)
 
     def path_scales(self, scales: Scales | None) -> PathScales:
-        shocks, errors = np.ones(self.months), np.ones((len(self.values), self.months))
-        carry = np.ones(self.months)
+        shocks, carry = np.ones((2, self.months))
+        errors = np.ones((len(self.values), self.months))
         if scales:
             carry[self.lead :] = 1.0 if scales.carry is None else scales.carry
             shocks[self.lead :], errors[:, self.lead :] = scales.shocks, scales.errors
@@ -114,7 +108,7 @@ class Smoothed:
     ) -> None:
         self.smoother, self.noise = smoother, noise
         self._model = smoother.model(system, noise, scales)
-        _, self.layout, self.system, *_, self.lagged_loadings = self._model
+        _, self.layout, self.system, self._scales, _ = self._model
         self.solved = passes.solve(*self._model)
         self.loglik, self.path = self.solved.loglik, self.solved.path
         if np.isnan(self.loglik):
@@ -135,19 +129,13 @@ class Smoothed:
 
     @cached_property
     def score(self) -> Score:
-        score, system = passes.score(*self._model, self.solved), self.system
-        slopes, curvature = score.slopes, score.loading_curvature
-        for i, expected in self.smoother.expectations.items():
-            operator = expected.operator(system.transition, score.by_lag.shape[1])
-            source, by_stack = expected.source, score.by_lag[i].ravel()
-            slopes.loadings[expected.row] = 0.0
-            slopes.loadings[source] += operator @ by_stack
-            slopes.transition[:] += expected.slope(
-                system.transition, system.loadings[source], by_stack
-            )
-            summed = operator.reshape(len(operator), -1, len(operator)).sum(axis=1)
-            curvature[expected.row] = summed @ curvature[expected.row] @ summed.T
-        return score
+        return passes.score(*self._model, self.solved)
+
+    @cached_property
+    def _chain(self) -> Floats:
+        data, (*_, ar, variance) = self.smoother.data, self.system
+        law = ar, variance, self._scales.errors, self.noise
+        return monthly.chain_errors(data.monthly, data.lead, *law)[0]
 
     def whiten(self, values: Floats) -> Floats:
         """The inverse covariance of the observed cells times `values`; zero in the other cells."""
@@ -155,11 +143,10 @@ class Smoothed:
         plain, summed, loadings = data.monthly, data.aggregated.seen, self.system.loadings
         summed_cells = summed.series[summed.owner], summed.month - data.lead
         observed = values[plain.series[plain.owner], plain.month - data.lead]
-        errors = plain, self.smoother.months, solved.chain, self.noise
+        errors = plain, self.smoother.months, self._chain, self.noise
         weighed = monthly.weigh(*errors, observed)
-        right = passes.right_side(
-            data, layout, loadings, solved.rows, weighed, values[summed_cells]
-        )
+        by_month = loadings[plain.series].T @ weighed
+        right = passes.right_side(layout, solved.rows, by_month, values[summed_cells])
         solution = envelope.solve(*layout.envelope[:2], solved.entries, right)
         path = solution[layout.factor_at + np.arange(self.smoother.factors)[:, None]]
         residual = observed - (loadings[plain.series] @ path)[plain.owner, plain.month]

@@ -1,6 +1,8 @@
 """The papers' experiments. Each package here has `PARTS`: its experiments by name."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -10,10 +12,13 @@ from raggededge.core.compiled import Floats
 from raggededge.data.catalog import Entry
 from raggededge.data.dataset import Dataset
 from raggededge.data.panel import Panel
+from raggededge.errors import unknown
 from raggededge.models.factor.dfm import DFM
 from raggededge.models.factor.problem import Problem
 from raggededge.models.scaling import Scaling
 from raggededge.sources.folder import load, sample
+
+PAPERS = ("adaptive-em", "daily-index", "factor-uncertainty", "variational")
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,12 @@ class Run:
 
     def data(self) -> Dataset:
         return sample() if self.folder is None else load(self.folder)
+
+
+def parts_of(paper: str) -> dict[str, Callable[[Run], None]]:
+    if paper not in PAPERS:
+        raise unknown("paper", paper, PAPERS)
+    return dict(import_module(f"{__name__}.{paper.replace('-', '_')}").PARTS)
 
 
 def unscaled_problem(model: DFM, values: Floats) -> Problem:

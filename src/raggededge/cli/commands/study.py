@@ -1,5 +1,3 @@
-import pkgutil
-from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -25,10 +23,7 @@ def command(
     from raggededge import studies
     from raggededge.errors import unknown
 
-    papers = [m.name.replace("_", "-") for m in pkgutil.iter_modules(studies.__path__) if m.ispkg]
-    if paper not in papers:
-        raise unknown("paper", paper, papers)
-    parts = import_module(f"{studies.__name__}.{paper.replace('-', '_')}").PARTS
+    parts = studies.parts_of(paper)
     if part not in parts:
         raise unknown("part", part, parts)
     parts[part](studies.Run(profile == "quick", out, folder, replications, vintages))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from raggededge.core.compiled import Floats
 from raggededge.data import periods
 from raggededge.data.panel import Panel
 from raggededge.errors import RaggedEdgeError, listing, warn
@@ -44,7 +45,7 @@ def check_variation(panel: Panel) -> None:
 
 def warn_of_extremes(problem: Problem, method: str) -> None:
     """For a model with constant variances, whose estimates a few such months would rule."""
-    values = problem.values - np.nanmedian(problem.values, axis=1, keepdims=True)
+    values = problem.values - _medians(problem.values)
     # A series that rarely moves is gauged by the moves that it does make.
     usual = usual_size(np.where(values == 0, np.nan, values))
     counts = (np.abs(values) > EXTREME * usual[:, None]).sum(axis=0)
@@ -61,3 +62,10 @@ def warn_of_extremes(problem: Problem, method: str) -> None:
         f"Many series are extreme in {listing(labels, 4)}, which distorts this model's estimates "
         f"and bands. Name the crisis in exclude, or {fix}."
     )
+
+
+def _medians(values: Floats) -> Floats:
+    """Of each row, as a column. `np.nanmedian` would cost a tenth of a small model's fit."""
+    ordered, counts = np.sort(values, axis=1), (~np.isnan(values)).sum(axis=1)
+    rows = np.arange(len(values))
+    return (ordered[rows, (counts - 1) // 2] + ordered[rows, counts // 2])[:, None] / 2

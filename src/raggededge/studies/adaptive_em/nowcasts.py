@@ -27,7 +27,7 @@ TARGET, START = "gdp", "1991-01"
 SAMPLES = {"before-pandemic": ("2006Q1", "2019Q4"), "with-pandemic": ("2006Q1", "2022Q3")}
 ITERATIONS = {"small": 1000, "medium": 500, "large": 100}
 TOLERANCES = (1e-4, 1e-5, 1e-6)
-# The paper does not state its number of factors. Two is what the default pool starts from.
+# The paper does not state its number of factors.
 MODEL = DFM(2)
 
 
@@ -112,16 +112,16 @@ def _relative_rmsfes(forecasts: pd.DataFrame) -> pd.DataFrame:
     """Nothing here is random, so `error` is the jackknife's standard error over quarters."""
     rows = dict(by_horizon(forecasts))[AVERAGE]
     by_model = {
-        model: own.pivot(index="period", columns="horizon", values="squared")[
+        model: model_rows.pivot(index="period", columns="horizon", values="squared")[
             list(HORIZONS.values())
         ]
-        for model, own in rows.groupby("model", observed=True)
+        for model, model_rows in rows.groupby("model", observed=True)
     }
     base, tables = by_model.pop(BENCHMARK), []
     for model, squared in by_model.items():
         paired = base.where(squared.notna())
         value = (squared.sum() / paired.sum()) ** 0.5
-        rest = [own.sum() - own.fillna(0) for own in (squared, paired)]
+        rest = [errors.sum() - errors.fillna(0) for errors in (squared, paired)]
         left_out = np.sqrt(rest[0] / rest[1]).to_numpy()
         failures = squared.isna().sum()
         table = pd.DataFrame(
@@ -158,8 +158,8 @@ def _draw_iterations(
     counts = np.array(run_tasks(partial(_iterations, data, models), origins, label="figure d1"))
     with figure(8, 3.2) as drawn:
         axes = drawn.subplots()
-        for name, own in zip(models, counts.T, strict=True):
-            axes.plot(pd.to_datetime(origins), own, label=name.removeprefix("small "))
+        for name, iterations in zip(models, counts.T, strict=True):
+            axes.plot(pd.to_datetime(origins), iterations, label=name.removeprefix("small "))
         axes.set(ylabel="Iterations to convergence", yscale="log")
         axes.yaxis.set_major_formatter("{x:g}")
         drawn.legend(loc="outside right upper")

@@ -36,6 +36,9 @@ class Design:
     missing: float = 0.0
     kappa: float = 1e-4
     iterations: int = 1000
+    # Two choices that the paper leaves open.
+    from_zero: bool = False  # whether the factor starts at zero, not from its stationary law
+    centred: bool = False  # whether the start's eigenvector is the covariance matrix's
 
 
 @dataclass(frozen=True)
@@ -79,8 +82,8 @@ def replicate(task: tuple[Design, int]) -> tuple[Floats, Floats]:
 
 
 def draw(design: Design, seed: int) -> tuple[Truth, Problem]:
-    def autoregression(coefficient: float, shocks: Floats) -> Floats:
-        shocks[0] /= np.sqrt(1 - coefficient**2)
+    def autoregression(coefficient: float, shocks: Floats, from_zero: bool = False) -> Floats:
+        shocks[0] /= 1 if from_zero else np.sqrt(1 - coefficient**2)
         return np.tril(toeplitz(coefficient ** np.arange(len(shocks)))) @ shocks
 
     rng = np.random.default_rng([seed, design.months, design.series])
@@ -91,23 +94,26 @@ def draw(design: Design, seed: int) -> tuple[Truth, Problem]:
     root = np.linalg.cholesky(toeplitz(design.cross_correlation ** np.arange(design.series)))
     steps = rng.standard_normal((design.months, design.series)) @ root.T * np.sqrt(variance)
     errors = autoregression(design.idio_ar, steps)
-    factors = autoregression(design.persistence, rng.standard_normal((design.months, 1)))
+    shocks = rng.standard_normal((design.months, 1))
+    factors = autoregression(design.persistence, shocks, design.from_zero)
     values = loadings @ factors.T + errors.T
     values[rng.random(values.shape) < design.missing] = np.nan
     return Truth(design, loadings, variance, factors, errors), unscaled_problem(DFM(1), values)
 
 
-def papers_start(problem: Problem) -> System:
+def papers_start(problem: Problem, centred: bool) -> System:
     """Unit-length eigenvectors of the raw data as loadings, yet shocks held at unit variance."""
     filled = np.nan_to_num(problem.values)
-    components = filled.T @ np.linalg.eigh(filled @ filled.T)[1][:, -1:]
+    components = (
+        filled.T @ np.linalg.eigh(np.cov(filled) if centred else filled @ filled.T)[1][:, -1:]
+    )
     # On the filled data, since only there does least squares give the eigenvector back.
     start = two_step.regress(unscaled_problem(DFM(1), filled), components, FLOOR)
     return start._replace(shock_cov=np.eye(1))
 
 
 def _from_the_papers_start(truth: Truth, problem: Problem) -> tuple[list[Floats], Floats]:
-    design, start = truth.design, papers_start(problem)
+    design, start = truth.design, papers_start(problem, truth.design.centred)
     smoother, paths = problem.smoother(), []
     rows = [truth.statistics(smoother.run(start))]
     for kind in (em.Options, em.AdaptiveOptions):
@@ -115,7 +121,7 @@ def _from_the_papers_start(truth: Truth, problem: Problem) -> tuple[list[Floats]
         steps = em.steps(problem, smoother, start, options)
         every = design.iterations // CHECKPOINTS
         points = islice(steps, 0, design.iterations + 1, every)
-        checked = [smoother.run(now.system, design.kappa) for now, _, _ in points]
+        checked = [smoother.run(best, design.kappa) for best, _ in points]
         paths.append([truth.loadings_and_factors(now) for now in checked])
         rows.append(truth.statistics(checked[-1]))
     return rows, np.array(paths)

@@ -19,11 +19,17 @@ TABLES = {
     "table-2": [Design(50, 10, kappa=float(f"1e{power}")) for power in range(-6, 2)],
     "table-a1": [replace(design, cross_correlation=0.5) for design in SIZES],
     "table-a2": [replace(design, persistence=0.9) for design in SIZES],
+    # Its first design again, with the choices that the paper leaves open made otherwise.
+    "table-a2-choices": [
+        Design(50, 10, persistence=0.9, from_zero=from_zero, centred=centred)
+        for from_zero, centred in ((True, False), (False, True), (True, True))
+    ],
     # The notes under these two say ϕ = 0.9 and ψ = 0. Their figures fit the designs below.
     "table-a3": [replace(design, idio_ar=0.0) for design in SIZES],
     "table-a4": [replace(design, missing=0.25) for design in SIZES],
     "table-large": [Design(months, 200) for months in (50, 100)],
 }
+CHOICES = ["from_zero", "centred"]
 REPLICATIONS = 500
 FEWER = 50  # for N = 200
 FIGURES = {"table-1": (1, 2), "table-2": (3, 4)}
@@ -48,18 +54,20 @@ def simulate(table: str, run: Run) -> None:
 
 def _summary(table: str, designs: list[Design], results: Floats) -> pd.DataFrame:
     rows = []
-    for design, own in zip(designs, results, strict=True):
+    for design, found in zip(designs, results, strict=True):
         for column, statistic in enumerate(STATISTICS):
             for row, method in enumerate(METHODS):
-                values = pd.Series(own[:, row, column]).dropna()
+                values = pd.Series(found[:, row, column]).dropna()
                 cell = (design.months, design.series, design.kappa, statistic, method)
-                rows.append((*cell, values.mean(), values.sem(), len(values)))
+                choices = design.from_zero, design.centred
+                rows.append((*cell, *choices, values.mean(), values.sem(), len(values)))
     keys = ["T", "N", "kappa", "statistic", "method"]
-    ours = pd.DataFrame(rows, columns=[*keys, "value", "error", "replications"])
+    ours = pd.DataFrame(rows, columns=[*keys, *CHOICES, "value", "error", "replications"])
     published = pd.read_csv(Path(__file__).with_name("published-simulations.csv"))
-    both = ours.merge(published[published["table"] == table], "left", keys)
+    both = ours.merge(published[published["table"] == table.removesuffix("-choices")], "left", keys)
     order = ["T", "N", "statistic", "method", "value", "error", "published", "replications"]
-    return both[["kappa", *order] if table == "table-2" else order]
+    varied = {"table-2": ["kappa"], "table-a2-choices": CHOICES}.get(table, [])
+    return both[varied + order]
 
 
 def _draw(designs: list[Design], starts: Floats, curves: Floats, name: str, path: Path) -> None:

@@ -19,7 +19,7 @@ YEAR = pd.Timedelta(days=365)
 def run(run: Run) -> None:
     data = models.dataset(run)
     ge, gei, geis = (models.fit(data, series).index() for series in models.nested(data))
-    ge, gei, geis = (own.loc[ge.index[0] :] for own in (ge, gei, geis))
+    ge, gei, geis = (index.loc[ge.index[0] :] for index in (ge, gei, geis))
     spans = [s for s in models.recessions(run) if ge.index[0] < s[0] and s[1] < ge.index[-1]]
     with figure(9, 3.2) as drawn:
         axes = drawn.subplots()
@@ -52,7 +52,7 @@ def _turning_points(index: pd.Series, spans: Sequence[Span]) -> pd.DataFrame:
 
 def _differences(ge: pd.DataFrame, gei: pd.DataFrame, geis: pd.DataFrame) -> pd.DataFrame:
     apart = (gei["smoothed"] - ge["smoothed"]).abs() / ge["std"]
-    jumps = [own["filtered"].diff().abs().quantile(0.99) for own in (ge, gei)]
+    jumps = [index["filtered"].diff().abs().quantile(0.99) for index in (ge, gei)]
     rows = [
         ("share of days with GEI outside GE ± 1 s.e.", (apart > 1).mean(), "often"),
         ("share of days with GEI outside GE ± 2 s.e.", (apart > 2).mean(), "not infrequently"),

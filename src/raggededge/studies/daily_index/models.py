@@ -48,7 +48,7 @@ def nested(data: Dataset) -> list[list[str]]:
     """
     weekly = any(entry.frequency == "W" for entry in data.catalog.values())
     steps = ("AQM", "AQMW", "AQMWD") if weekly else ("AQ", "AQM", "AQMD")
-    found = [[s for s, entry in data.catalog.items() if entry.frequency in own] for own in steps]
+    found = [[s for s, entry in data.catalog.items() if entry.frequency in step] for step in steps]
     if not 0 < len(found[0]) < len(found[1]):
         raise RaggedEdgeError("This study needs series of two frequencies, besides daily ones.")
     return found
@@ -61,5 +61,5 @@ def fit(data: Dataset, series: list[str], as_of: str | None = AS_OF) -> DailyFit
 
 def recessions(run: Run) -> list[Span]:
     """The dataset's own; for the paper's indicators, the NBER's."""
-    own = run.folder is not None and (run.folder / CATALOG).is_file()
-    return read_recessions(run.folder if own and run.folder else shipped("data/sample"))
+    catalogued = run.folder is not None and (run.folder / CATALOG).is_file()
+    return read_recessions(run.folder if catalogued and run.folder else shipped("data/sample"))

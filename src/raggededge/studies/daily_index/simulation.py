@@ -54,7 +54,9 @@ def accuracy(calibration: DailyFit, seed: int) -> Floats:
     """In the order of PUBLISHED."""
     paths = _extracted(calibration, seed)
     truth = paths.pop("truth")
-    return np.ravel([(own.corr(truth), ((own - truth) ** 2).mean()) for _, own in paths.items()])
+    return np.ravel(
+        [(index.corr(truth), ((index - truth) ** 2).mean()) for _, index in paths.items()]
+    )
 
 
 def _extracted(calibration: DailyFit, seed: int) -> pd.DataFrame:
@@ -69,19 +71,23 @@ def _extracted(calibration: DailyFit, seed: int) -> pd.DataFrame:
 
 def _draw(fit: DailyFit, rng: np.random.Generator) -> tuple[Dataset, pd.Series]:
     """New data from a fit's parameters, on its dates and with its own lags."""
-    params, indicators = fit.params, [own.indicator for own in fit.equations]
-    first, ar = min(own.starts[0] for own in indicators), params.partials[0]
-    days = np.arange(first, max(own.ends[-1] for own in indicators) + 1).astype("datetime64[D]")
+    params, indicators = fit.params, [equation.indicator for equation in fit.equations]
+    first, ar = min(indicator.starts[0] for indicator in indicators), params.partials[0]
+    days = np.arange(first, max(indicator.ends[-1] for indicator in indicators) + 1).astype(
+        "datetime64[D]"
+    )
     factor = lfilter([np.sqrt(1 - ar**2)], [1, -ar], rng.normal(size=BURN_IN + len(days)))[BURN_IN:]
     totals, rows, catalog = np.r_[0, factor.cumsum()], [], {}
-    for i, (own, seen) in enumerate(zip(fit.equations, indicators, strict=True)):
+    for i, (equation, seen) in enumerate(zip(fit.equations, indicators, strict=True)):
         stops = seen.ends - first + 1
         errors = np.sqrt(params.variances[i] * seen.lengths) * rng.normal(size=len(stops))
         impulse = params.loadings[i] * (totals[stops] - totals[stops - seen.lengths]) + errors
-        lags = params.coefficients[i][[term.startswith("lag") for term in own.terms]]
+        lags = params.coefficients[i][[term.startswith("lag") for term in equation.terms]]
         values = lfilter([1], [1, *-lags], seen.weights * impulse)
         labels = days[stops - 1].astype(str)
-        rows.append(pd.DataFrame({"series": own.name, "period": labels, "value": values}))
-        catalog[own.name] = Entry(own.name, seen.entry.frequency, aggregation=seen.aggregation)
+        rows.append(pd.DataFrame({"series": equation.name, "period": labels, "value": values}))
+        catalog[equation.name] = Entry(
+            equation.name, seen.entry.frequency, aggregation=seen.aggregation
+        )
     data = Dataset(catalog, pd.concat(rows).assign(vintage=pd.NaT))
     return data, pd.Series(factor, pd.DatetimeIndex(days))

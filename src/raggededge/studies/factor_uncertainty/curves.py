@@ -18,18 +18,18 @@ def write_curves(
     shape = table[row].nunique(), table[column].nunique()
     with figure(8, 0.8 + 2 * shape[0]) as drawn:
         panels = drawn.subplots(*shape, sharex=True)
-        for axes, (names, own) in zip(
+        for axes, (names, points) in zip(
             panels.ravel(), table.groupby([row, column], sort=False), strict=True
         ):
-            for label, curve in own.groupby(line, sort=False):
+            for label, curve in points.groupby(line, sort=False):
                 axes.plot(curve["N"], curve["value"], label=label)
                 low, high = (curve["value"] + side * curve["error"] for side in (-2, 2))
                 axes.fill_between(curve["N"], low, high, alpha=0.2, linewidth=0)
             axes.set_title(", ".join(map(str, names)))
             # A mean that one wild replication dominates would flatten the rest.
-            steady = own["error"] <= 10 * own["error"].quantile(0.75)
+            steady = points["error"] <= 10 * points["error"].quantile(0.75)
             if not steady.all():
-                least, most = own["value"][steady].min(), own["value"][steady].max()
+                least, most = points["value"][steady].min(), points["value"][steady].max()
                 axes.set_ylim(least - (most - least) / 10, most + (most - least) / 10)
         if table[line].nunique() > 1:
             panels[0, 0].legend()

@@ -49,8 +49,8 @@ def run(run: Run) -> None:
             sample = f"T = {months}"
             if estimate == "filtered":
                 kinds = {"total": total, "filter": known, "as reported": reported}
-                for kind, own in kinds.items():
-                    levels.append((entry, sample, kind, count, own.mean(), pd.Series(own).sem()))
+                for kind, mses in kinds.items():
+                    levels.append((entry, sample, kind, count, mses.mean(), pd.Series(mses).sem()))
             if a == b:
                 shares.append((entry, estimate, sample, count, *_percent_of(total - known, total)))
                 biases.append(

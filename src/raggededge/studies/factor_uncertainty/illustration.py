@@ -28,8 +28,8 @@ def run(run: Run) -> None:
     for (j, count), (k, interval) in product(enumerate(COUNTS), enumerate(INTERVALS)):
         factor, mean, mse = done[:, j, k].transpose(1, 0, 2)
         half = Z_95 * np.sqrt(mse)
-        for name, own in (("coverage", np.abs(factor - mean) < half), ("width", 2 * half)):
-            by_sample = pd.Series(own.mean(axis=1))
+        for name, by_month in (("coverage", np.abs(factor - mean) < half), ("width", 2 * half)):
+            by_sample = pd.Series(by_month.mean(axis=1))
             rows.append((count, interval, name, by_sample.mean(), by_sample.sem(), None))
     columns = ["N", "interval", "statistic", "value", "error", "published"]
     write_csv(pd.DataFrame(rows, columns=columns), run.out / "figure-8.csv", digits=3)
@@ -41,18 +41,18 @@ def predictions(truth: StaticModel, believed: StaticModel, values: Floats) -> Fl
 
     For one factor that starts from zero. A unit root has no steady state, hence the recursion.
     """
-    phi, own_phi = truth.transition.item(), believed.transition.item()
-    loadings, own = truth.loadings[:, 0], believed.loadings[:, 0]
-    weights = np.linalg.solve(believed.error_cov, own)
+    phi, believed_phi = truth.transition.item(), believed.transition.item()
+    loadings, believed_loadings = truth.loadings[:, 0], believed.loadings[:, 0]
+    weights = np.linalg.solve(believed.error_cov, believed_loadings)
     mean, reported, found = 0.0, believed.shock_cov.item(), []
     joint = np.diag([truth.shock_cov.item(), 0.0])  # of the factor and its prediction
     for seen in values.T:
         found.append((mean, reported, joint[0, 0] - 2 * joint[0, 1] + joint[1, 1]))
-        filtered = 1 / (1 / reported + own @ weights)
-        gain = own_phi * filtered * weights
-        mean = own_phi * mean + gain @ (seen - own * mean)
-        reported = float(own_phi**2 * filtered + believed.shock_cov.item())
-        step = np.array([[phi, 0], [gain @ loadings, own_phi - gain @ own]])
+        filtered = 1 / (1 / reported + believed_loadings @ weights)
+        gain = believed_phi * filtered * weights
+        mean = believed_phi * mean + gain @ (seen - believed_loadings * mean)
+        reported = float(believed_phi**2 * filtered + believed.shock_cov.item())
+        step = np.array([[phi, 0], [gain @ loadings, believed_phi - gain @ believed_loadings]])
         shocks = np.diag([truth.shock_cov.item(), gain @ truth.error_cov @ gain])
         joint = step @ joint @ step.T + shocks
     return np.array(found).T
@@ -79,16 +79,16 @@ def _replicate(seed: int) -> Floats:
 def _draw(sample: Floats, path: Path) -> None:
     with figure(9, 5.5) as drawn:
         panels = drawn.subplots(2, 2, sharex=True, sharey=True)
-        for row, count, own in zip(panels, COUNTS, sample, strict=True):
+        for row, count, paths in zip(panels, COUNTS, sample, strict=True):
             for axes, (factor, mean, mse), title in zip(
-                row, own, ("known", "estimated"), strict=False
+                row, paths, ("known", "estimated"), strict=False
             ):
                 half = Z_95 * np.sqrt(mse)
                 axes.fill_between(range(MONTHS), mean - half, mean + half, alpha=0.3, label="95%")
                 axes.plot(factor, color="black", linewidth=1, label="Factor")
                 axes.plot(mean, "--", color=COLOURS[0], linewidth=1, label="Predicted")
                 axes.set_title(f"N = {count}, {title} parameters")
-            true = mean[:, None] + np.outer(np.sqrt(own[2, 2]), [-Z_95, Z_95])
+            true = mean[:, None] + np.outer(np.sqrt(paths[2, 2]), [-Z_95, Z_95])
             axes.plot(true, color=COLOURS[1], linewidth=0.7)[0].set_label("95% by the true MSE")
         drawn.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=4)
         drawn.supxlabel("Month")

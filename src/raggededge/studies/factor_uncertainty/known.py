@@ -45,10 +45,10 @@ def run(run: Run) -> None:
     write_curves(_table(serial, counts), {}, run.out / "figure-3")
     found = {count: steady_state(two_factors(1.0, count)) for count in counts}
     rows = [
-        (entry, estimate, "φ = 1 and 0.4", count, getattr(own, estimate)[cell], 0.0)
+        (entry, estimate, "φ = 1 and 0.4", count, getattr(mses, estimate)[cell], 0.0)
         for entry, cell in ENTRIES.items()
         for estimate in MSE._fields
-        for count, own in found.items()
+        for count, mses in found.items()
     ]
     columns = ["entry", "estimate", "model", "N", "value", "error"]
     write_curves(pd.DataFrame(rows, columns=columns), {}, run.out / "figure-4")

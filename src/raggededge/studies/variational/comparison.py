@@ -42,7 +42,7 @@ MODELS = {
 
 def compare(size: str, run: Run) -> None:
     model, rng = MODELS[size], np.random.default_rng(0)
-    problem = _pose(model, run)
+    problem = _problem(model, run)
     elements = Elements(_approximate(problem), problem.free)
     chains, draws = (2, 200) if run.quick else (CHAINS, DRAWS)
     found, blocks = elements.found, elements.blocks
@@ -61,9 +61,9 @@ def compare(size: str, run: Run) -> None:
     table = _with_errors(elements, means - sampled_means, 100 * inside)
     published = pd.read_csv(Path(__file__).with_name("published.csv"), keep_default_na=False)
     table = table.assign(table=table["table"] + model.first_table).merge(published, "left")
-    for number, own in table.groupby("table"):
-        own = own.drop(columns=["table", *([] if own["interval"].any() else ["interval"])])
-        write_csv(own, run.out / f"table-{number}.csv", digits=4)
+    for number, rows in table.groupby("table"):
+        rows = rows.drop(columns=["table", *([] if rows["interval"].any() else ["interval"])])
+        write_csv(rows, run.out / f"table-{number}.csv", digits=4)
 
     paths = [run.out / f"figure-{name}.png" for name in model.figures]
     sampled, factors = np.split(np.concatenate(history), [DENSITIES], axis=1)
@@ -75,7 +75,7 @@ def compare(size: str, run: Run) -> None:
 
 def elbo_paths(run: Run) -> None:
     """Figure C.3."""
-    paths = {size: _approximate(_pose(MODELS[size], run)).convergence.history for size in MODELS}
+    paths = {size: _approximate(_problem(MODELS[size], run)).convergence.history for size in MODELS}
     figures.draw_elbo(paths, run.out / "figure-c3.png")
     rows = [
         (size, name, value, 0, published)
@@ -89,7 +89,7 @@ def elbo_paths(run: Run) -> None:
     write_csv(pd.DataFrame(rows, columns=columns), run.out / "figure-c3.csv")
 
 
-def _pose(model: Model, run: Run) -> Problem:
+def _problem(model: Model, run: Run) -> Problem:
     """Monthly series, evenly spread. The one closest to each principal component identifies it."""
     panel = run.data().panel(AS_OF, start=START)
     monthly = [entry.series for entry in panel.entries if entry.panel_frequency == "M"]
@@ -101,9 +101,9 @@ def _pose(model: Model, run: Run) -> Problem:
     closeness = np.abs(np.nan_to_num(plain.values) @ two_step.principal_components(plain))
     zeros = tuple(
         (plain.panel.series[row], name)
-        for own, row in enumerate(closeness.argmax(axis=0))
+        for factor, row in enumerate(closeness.argmax(axis=0))
         for other, name in enumerate(plain.free.factor_names)
-        if other != own
+        if other != factor
     )
     return replace(free, zero_loadings=zeros, loading_lags=model.lags).prepare(panel)
 
@@ -118,10 +118,12 @@ def _with_errors(elements: Elements, misses: Floats, inside: Floats) -> pd.DataF
     """The statistics over all chains, with the jackknife's errors from leaving each one out."""
     table = _statistics(elements, misses.mean(axis=0), inside.mean(axis=0))
     left_out = [
-        _statistics(elements, *(np.delete(own, k, 0).mean(axis=0) for own in (misses, inside)))
+        _statistics(
+            elements, *(np.delete(by_chain, k, 0).mean(axis=0) for by_chain in (misses, inside))
+        )
         for k in range(len(misses))
     ]
-    return table.assign(error=jackknife_error(np.array([own["value"] for own in left_out])))
+    return table.assign(error=jackknife_error(np.array([rest["value"] for rest in left_out])))
 
 
 def _statistics(elements: Elements, misses: Floats, inside: Floats) -> pd.DataFrame:

@@ -48,7 +48,7 @@ def draw_densities(names: Sequence[str], approximate: Floats, sampled: Floats, p
 
 def draw_elbo(paths: Mapping[str, Sequence[float]], path: Path) -> None:
     with figure(8, 3) as drawn:
-        for axes, (size, own) in zip(drawn.subplots(1, len(paths)), paths.items(), strict=True):
-            axes.plot(own)
+        for axes, (size, elbos) in zip(drawn.subplots(1, len(paths)), paths.items(), strict=True):
+            axes.plot(elbos)
             axes.set(title=f"The {size} model", xlabel="Iteration", ylabel="ELBO")
         save_png(drawn, path)

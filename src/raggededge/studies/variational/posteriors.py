@@ -82,16 +82,18 @@ class Elements:
             noise = np.sqrt(variances[:, [i]]) * rng.standard_normal(x.shape[:2])
             predicted[:, i] = np.quantile((x @ loadings[:, i, :, None])[:, :, 0] + noise, tails, 0)
 
-        spreads = [np.sqrt(np.diagonal(own.cov, 0, 1, 2)) for own in (law.loadings, law.transition)]
+        spreads = [
+            np.sqrt(np.diagonal(block.cov, 0, 1, 2)) for block in (law.loadings, law.transition)
+        ]
         stds, squares, bounds = path.stds(np.eye(path.design.factors)), law.freedom * law.scale, []
-        for tail, own in zip(tails, predicted, strict=True):
+        for tail, quantiles in zip(tails, predicted, strict=True):
             normal, student = stats.norm.ppf(tail), stats.t.ppf(tail, law.freedom) * law.scale**0.5
             theta = Theta(
                 law.loadings.mean + student[:, None] * spreads[0],
                 squares / stats.chi2.isf(tail, law.freedom),
                 law.transition.mean + normal * spreads[1],
             )
-            bounds.append(self.vector(theta, path.mean + normal * stds, own))
+            bounds.append(self.vector(theta, path.mean + normal * stds, quantiles))
         centre = law.centre._replace(variances=squares / (law.freedom - 2))
         carried = sum(self.regressors(theta, path.mean, 0 * shocks[0]) for theta in thetas) / draws
         means = self.vector(centre, path.mean, centre.loadings @ np.transpose(carried))

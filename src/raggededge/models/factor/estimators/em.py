@@ -3,8 +3,10 @@
 The complete data are the factors and every series' monthly errors.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +20,9 @@ from raggededge.models.factor.gaussian import Gaussian, point_estimate
 from raggededge.models.factor.problem import LARGEST_AR, Estimate, Problem
 from raggededge.models.factor.restrictions import with_fixed_signs
 from raggededge.settings import AtLeastOne, Flag, NonNegative, Positive, Whole
+
+LARGEST_ROOT = 0.999
+MOST_HALVINGS = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,10 +42,10 @@ class AdaptiveOptions(Options):
 def estimate(problem: Problem, start: System | None, options: Options) -> Estimate:
     smoother = problem.smoother()
     system = two_step.starting_system(problem, start, options.min_variance)
-    last, convergence = iterate(
+    best, convergence = iterate(
         steps(problem, smoother, system, options), options.max_iter, options.tol
     )
-    return point_estimate(smoother.run(with_fixed_signs(last.system), options.kappa), convergence)
+    return point_estimate(smoother.run(with_fixed_signs(best), options.kappa), convergence)
 
 
 class Point(NamedTuple):
@@ -49,46 +54,76 @@ class Point(NamedTuple):
     target: System  # where the M-step leads from here
 
 
+Visit = Callable[[System, m_step.Rules], Point]
+
+
 def steps(
     problem: Problem, smoother: Smoother, system: System, options: Options
-) -> Iterator[tuple[Point, float, float]]:
+) -> Iterator[tuple[System, float]]:
+    """At the start and after each iteration: the best iterate so far, and the latest likelihood."""
+    visit, rules = partial(_visit, smoother, float(options.kappa)), _rules(problem, options)
+    best = visit(system, rules)
+    if isinstance(options, AdaptiveOptions):
+        points = _adaptive(visit, rules, best, options.alpha)
+    else:
+        points = _rising(visit, rules, best)
+    yield best.system, best.loglik
+    for now in points:
+        best = now if now.loglik >= best.loglik else best
+        yield best.system, now.loglik
+
+
+def _rising(visit: Visit, rules: m_step.Rules, now: Point) -> Iterator[Point]:
     """Textbook steps while they raise the likelihood.
 
     The textbook ignores that the stationary start depends on the parameters, so near the top
     it can lose likelihood. From then on the steps include that term, and are halved if need be.
-    Expectations put the transition into the loadings, which needs those steps from the start.
     """
-
-    def if_better(to: System) -> Point | None:
-        try:
-            tried = _visit(smoother, to, noise, rules)
-        except np.linalg.LinAlgError:
-            return None
-        return tried if tried.loglik > now.loglik else None
-
-    alpha = options.alpha if isinstance(options, AdaptiveOptions) else 1.0
-    noise, rules = float(options.kappa), _rules(problem, options)
-    now, boost, stalled = _visit(smoother, system, noise, rules), 1.0, False
     while True:
-        yield now, now.loglik, 0.0
-        if stalled:
-            continue
-        old, _, target = now
-        better = None
-        if boost > 1:
-            loadings = old.loadings + boost * (target.loadings - old.loadings)
-            better = if_better(System(loadings, *target[1:]))
-        boost = boost * alpha if better or boost == 1 else 1.0
-        better = better or if_better(target)
-        if better is None and not rules.exact:
+        tried = visit(now.target, rules)
+        if not tried.loglik > now.loglik and not rules.exact:
             rules = rules._replace(exact=True)
-            target = _visit(smoother, old, noise, rules).target
-            better = if_better(target)
-        for _ in range(0 if better else 20):
-            target = System(*((a + b) / 2 for a, b in zip(old, target, strict=True)))
-            if better := if_better(target):
-                break
-        now, stalled = better or now, better is None
+            now = visit(now.system, rules)
+            tried = visit(now.target, rules)
+        if (tried := _halved(visit, rules, now, tried)) is now:
+            yield from repeat(now)
+        yield (now := tried)
+
+
+def _adaptive(visit: Visit, rules: m_step.Rules, now: Point, alpha: float) -> Iterator[Point]:
+    """Opschoor and van Dijk's steps: a boosted one that fails gives way to the textbook's.
+
+    That is taken even if it loses likelihood. Expectations put the transition into the loadings,
+    so with them there is no textbook step, and its stand-in must rise.
+    """
+    boost = 1.0
+    while True:
+        old, loglik, target = now
+        loadings = old.loadings + boost * (target.loadings - old.loadings)
+        tried = visit(System(loadings, *target[1:]), rules)
+        if np.isnan(tried.loglik) and np.isfinite(target.transition).all():
+            # From a stationary start, an explosive VAR has no likelihood.
+            target = target._replace(transition=two_step.stationary(target[1], LARGEST_ROOT))
+            tried = visit(target._replace(loadings=loadings), rules)
+        if tried.loglik > loglik:
+            boost *= alpha
+        else:
+            tried, boost = tried if boost == 1 else visit(target, rules), 1.0
+            if rules.exact or np.isnan(tried.loglik):
+                tried = _halved(visit, rules, now, tried)
+        if tried is now:
+            yield from repeat(now)
+        yield (now := tried)
+
+
+def _halved(visit: Visit, rules: m_step.Rules, now: Point, tried: Point) -> Point:
+    """The step to `tried`, halved until the likelihood rises; `now` if it never does."""
+    for _ in range(MOST_HALVINGS):
+        if tried.loglik > now.loglik:
+            break
+        halfway = ((a + b) / 2 for a, b in zip(now.system, tried.system, strict=True))
+        tried = visit(System(*halfway), rules)
+    return tried if tried.loglik > now.loglik else now
 
 
 def _rules(problem: Problem, options: Options) -> m_step.Rules:
@@ -102,18 +137,9 @@ def _rules(problem: Problem, options: Options) -> m_step.Rules:
     )
 
 
-def _visit(smoother: Smoother, system: System, noise: float, rules: m_step.Rules) -> Point:
-    if not smoother.expectations:
-        return Point(system, *m_step.advance(*smoother.model(system, noise), rules))
-    now = smoother.run(system, noise)
-    where = smoother.data, now.layout
-    regressors, stacks = m_step.regressor_moments(*where, now.score.moments, smoother.factors)
-    for i, expected in smoother.expectations.items():
-        operator = expected.operator(system.transition, smoother.weights.shape[1])
-        regressors[expected.row] = 0.0
-        regressors[expected.source] += operator @ stacks[i] @ operator.T
-    target = m_step.maximise(*where, now.system, noise, now.solved, now.score, regressors, rules)
-    return Point(system, now.loglik, target)
+def _visit(smoother: Smoother, noise: float, system: System, rules: m_step.Rules) -> Point:
+    """The likelihood is NaN where the model is impossible."""
+    return Point(system, *m_step.advance(*smoother.model(system, noise), rules))
 
 
 EM = Method(Options, estimate, Gaussian.from_arrays, two_step.RESTRICTIONS)

@@ -4,33 +4,29 @@ The complete-data information, which is what makes an EM step, preconditions L-B
 curvature pairs have only the missing information left to learn.
 """
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from raggededge.core import quasi_newton
-from raggededge.core.compiled import Floats
-from raggededge.core.smoother import Smoothed, Smoother
+from raggededge.core import coordinates, quasi_newton
+from raggededge.core.coordinates import Coordinates
+from raggededge.core.smoother import Smoother
 from raggededge.core.system import Scales, System
 from raggededge.models.factor.estimators import two_step
-from raggededge.models.factor.estimators.coordinates import Coordinates
-from raggededge.models.factor.estimators.iterate import iterate
+from raggededge.models.factor.estimators.iterate import NO_STEP_HELPS, out_of_iterations, settled
 from raggededge.models.factor.estimators.standard_errors import standard_errors
 from raggededge.models.factor.gaussian import point_estimate
 from raggededge.models.factor.outliers import outlier_scales
-from raggededge.models.factor.problem import Convergence, Estimate, Problem
+from raggededge.models.factor.problem import LARGEST_AR, Convergence, Estimate, Problem
 from raggededge.settings import Flag, NonNegative, Whole
 
 EM_STEPS = 3
-MEMORY = 40
+BATCH = 50  # iterations in one compiled call, which Ctrl-C cannot interrupt
 ROBUST_TURNS = 5
 SETTLED_GAIN = 1.0
 LARGEST_COEFFICIENT = 5e4  # of the VAR, for unit shocks
 LEAST_SHOCK = 1e-8  # as a share of the largest one's variance
-
-Step = tuple[Smoothed, float, float]  # with the likelihood, and the gain still expected
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,18 +53,19 @@ def estimate(problem: Problem, start: System | None, options: Options) -> Estima
 def _maximise(
     problem: Problem, start: System | None, options: Options, least_shock: float
 ) -> Estimate:
-    smoother, space = problem.smoother(), Coordinates(problem, options.min_variance)
+    smoother, space = problem.smoother(), _coordinates(problem, options.min_variance)
     system = two_step.starting_system(problem, start, options.min_variance)
     # The curvature of a weakly identified parameter means little away from the very top.
     tol = min(options.tol, 1e-12) if options.standard_errors else options.tol
     # A robust fit alternates between finding the outliers and maximising with their scales fixed.
     for turn in range(ROBUST_TURNS if problem.model.robust else 1):
         scales = outlier_scales(smoother, system) if problem.model.robust else None
-        iterations = steps(space, smoother, system, 0 if start or turn else EM_STEPS, scales)
-        if least_shock:
-            iterations = _while_shocks_exceed(least_shock, iterations)
-        last, convergence = iterate(iterations, options.max_iter, tol)
-        system = last.system
+        search = quasi_newton.Search.starting_at(
+            coordinates.point_of(system), 0 if start or turn else EM_STEPS
+        )
+        system, convergence = _ascend(
+            smoother, scales, space, search, options.max_iter, tol, least_shock
+        )
         if convergence.history[-1] - convergence.history[0] < SETTLED_GAIN:
             break
     top = smoother.run(problem.free.normalised(system), scales=scales)
@@ -79,71 +76,49 @@ def _maximise(
     return found
 
 
-def _while_shocks_exceed(least: float, iterations: Iterator[Step]) -> Iterator[Step]:
-    yield next(iterations)
-    for step in iterations:
-        sizes = np.linalg.eigvalsh(step[0].system.shock_cov)
-        if sizes[0] < least * sizes[-1]:
-            return
-        yield step
+def _coordinates(problem: Problem, min_variance: float) -> Coordinates:
+    free, count = problem.free, len(problem.values)
+    errors = np.full(count, problem.serial_errors), np.full(count, True)
+    movable = np.concatenate([free.loadings, free.transition, free.shock_cov, *errors], axis=None)
+    lower, upper = np.full(len(movable), -np.inf), np.full(len(movable), np.inf)
+    lower[-2 * count : -count] = -np.arctanh(LARGEST_AR)
+    upper[-2 * count : -count] = np.arctanh(LARGEST_AR)
+    lower[-count:] = np.log(min_variance)
+    counts = (~np.isnan(problem.values)).sum(axis=1).astype(float)
+    return Coordinates(movable, lower, upper, free.loadings, free.transition, counts)
 
 
-def steps(
-    space: Coordinates,
+def _ascend(
     smoother: Smoother,
-    system: System,
-    em_steps: int,
-    scales: Scales | None = None,
-) -> Iterator[Step]:
-    now = smoother.run(system, scales=scales)
-    point, slope = space.point(system), space.slope(now)
-    moves, changes = np.empty((MEMORY, len(point))), np.empty((MEMORY, len(point)))
-    learnt = 0
-    while True:
-        movable = space.movable(point, slope)
-        rest, shares = quasi_newton.deflate(moves, changes, learnt, slope * movable)
-        direction = space.precondition(now, rest * movable)
-        direction = quasi_newton.inflate(moves, changes, learnt, direction, shares) * movable
-        gain = float(direction @ slope)
-        yield now, now.loglik, abs(gain) / 2
-        found = _search(space, now, point, slope, direction, scales) if gain > 0 else None
-        if found is None and learnt:
-            learnt = 0
-            found = _search(
-                space, now, point, slope, space.precondition(now, slope * movable), scales
-            )
-        if found is None:
-            return
-        now, new_point = found
-        new_slope = space.slope(now)
-        move, change = new_point - point, (slope - new_slope) * movable
-        em_steps -= 1
-        if em_steps < 0 and move @ change > 0:
-            moves[learnt % MEMORY], changes[learnt % MEMORY] = move, change
-            learnt += 1
-        point, slope = new_point, new_slope
-
-
-def _search(
-    space: Coordinates,
-    now: Smoothed,
-    point: Floats,
-    slope: Floats,
-    direction: Floats,
     scales: Scales | None,
-) -> tuple[Smoothed, Floats] | None:
-    """Back along the direction until the model is stationary and the likelihood has risen."""
-    length = 1 / max(1.0, np.abs(direction).max())
-    for _ in range(25):
-        moved = np.minimum(np.maximum(point + length * direction, space.lower), space.upper)
-        try:
-            tried = now.smoother.run(space.system(moved), scales=scales)
-            if tried.loglik > now.loglik + max(1e-4 * slope @ (moved - point), 0):
-                return tried, moved
-        except np.linalg.LinAlgError:
-            pass
-        length *= 0.4
-    return None
+    space: Coordinates,
+    search: quasi_newton.Search,
+    max_iter: int,
+    tol: float,
+    least_shock: float,
+) -> tuple[System, Convergence]:
+    system = coordinates.system_at(space, search.point)
+    data, layout, _, on_path, _ = smoother.model(system, 0.0, scales)
+    history: list[float] = []
+    while True:
+        batch = min(1 if least_shock else BATCH, max_iter - len(history[1:]))
+        logliks, ending = quasi_newton.ascend(
+            data, layout, on_path, space, search, batch, float(tol)
+        )
+        if np.isnan(logliks[0]):
+            raise np.linalg.LinAlgError("The start is not stationary.")
+        reached = coordinates.system_at(space, search.point)
+        if least_shock:
+            sizes = np.linalg.eigvalsh(reached.shock_cov)
+            if sizes[0] < least_shock * sizes[-1]:
+                return system, Convergence(history or [float(logliks[0])], True, NO_STEP_HELPS)
+        system, history = reached, history[:-1] + logliks.tolist()
+        if ending == quasi_newton.SETTLED:
+            return system, settled(history, tol)
+        if ending == quasi_newton.NO_STEP_HELPS:
+            return system, Convergence(history, True, NO_STEP_HELPS)
+        if len(history) > max_iter:
+            return system, out_of_iterations(history)
 
 
 ML = two_step.TWO_STEP._replace(options=Options, estimate=estimate)

@@ -60,13 +60,11 @@ def approximate(
     return Approximation(law, path, idio_ar, rotation, convergence)
 
 
-def steps(
-    problem: Problem, design: Design, law: Law
-) -> Iterator[tuple[tuple[Law, Path], float, float]]:
+def steps(problem: Problem, design: Design, law: Law) -> Iterator[tuple[tuple[Law, Path], float]]:
     """The best q(path) makes the ELBO its log mass, less the parameters' divergence."""
     while True:
         path = Path(design, law.moments())
-        yield (law, path), path.log_mass - law.divergence(), 0.0
+        yield (law, path), path.log_mass - law.divergence()
         law = Law(design, design.sums(path.mean, path.covariances), law.prior, problem.free)
 
 
