@@ -58,9 +58,10 @@ def test_an_em_step_is_the_textbook_step(kappa, factors, lags):
         assert_allclose(ours, theirs, rtol=0, atol=1e-8)
 
 
-def test_aem_takes_the_papers_steps_even_where_they_lose_likelihood():
+@pytest.mark.parametrize(("ml_steps", "from_the_top"), [(3, False), (1000, True)])
+def test_aem_takes_the_papers_steps_even_where_they_lose_likelihood(ml_steps, from_the_top):
     panel, kappa = simulated_panel(months=42, monthly=4), 0.05
-    start = rg.DFM(1).fit(panel, max_iter=3)
+    start = rg.DFM(1).fit(panel, max_iter=ml_steps)
     problem, system = start.problem, start.estimate.system
 
     def loglik(at):
@@ -75,7 +76,7 @@ def test_aem_takes_the_papers_steps_even_where_they_lose_likelihood():
         expected.append(loglik(system))
         boosts.append(boost)
     fit = rg.DFM(1).fit(panel, "aem", kappa=kappa, alpha=2, max_iter=25, tol=0, start=start)
-    assert max(boosts) > 2 and np.diff(expected).min() < -1e-5
+    assert max(boosts) > 2 and (np.diff(expected).min() < -1e-5) == from_the_top
     assert_allclose(fit.history, expected, rtol=0, atol=1e-7)
     assert_allclose(fit.loglik, max(expected), rtol=0, atol=1e-7)
 
