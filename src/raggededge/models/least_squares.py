@@ -84,8 +84,12 @@ def project_jointly(
     step, reading = np.eye(size, k=-1), np.zeros(size)
     step[0, : len(model.slopes)], reading[: len(weights)] = model.slopes, weights
     seen = np.flatnonzero(~np.isnan(values))
-    mean, cov = np.full(size, values[seen].mean()), np.eye(size) * values[seen].var()
-    times = np.arange(min(positions.min(), seen[-1]) - size - WARM_UP, positions.max() + 1)
+    first = min(positions.min(), seen[-1] + 1)
+    mean, cov = take(values, first - 1 - np.arange(size)), np.zeros((size, size))
+    if np.isnan(mean).any():  # Otherwise the state is known, and earlier values add nothing.
+        mean, cov = np.full(size, values[seen].mean()), np.eye(size) * values[seen].var()
+        first = min(positions.min(), seen[-1]) - size - WARM_UP
+    times = np.arange(first, positions.max() + 1)
     distinct, back = np.unique(positions, return_inverse=True)
     means, joint = np.empty(len(distinct)), np.empty((len(distinct), len(distinct)))
     cross = np.zeros((len(distinct), size))  # of each finished sum's error with the state's
