@@ -1,6 +1,6 @@
 # What the committed tables were made from. A change here makes the stages that use it stale.
 # The commit holds the code, the experiments' settings and seeds, and the bundled data.
-code: "PIN"
+code: "cd487cae01d356c84fabf55eeffcc3c5df44fc28"
 data:
   euro_area:
     folder: ../../shared/data/euro-area
