@@ -58,10 +58,10 @@ def test_an_em_step_is_the_textbook_step(kappa, factors, lags):
         assert_allclose(ours, theirs, rtol=0, atol=1e-8)
 
 
-@pytest.mark.parametrize(("em_steps", "from_the_top"), [(3, False), (3000, True)])
-def test_aem_takes_the_papers_steps_even_where_they_lose_likelihood(em_steps, from_the_top):
-    panel, kappa = simulated_panel(months=42, monthly=4), 0.05
-    start = rg.DFM(1).fit(panel, "em", kappa=kappa, max_iter=em_steps, tol=0)
+@pytest.mark.parametrize(("kappa", "loses"), [(0.05, False), (1e-4, True)])
+def test_aem_takes_the_papers_steps_even_where_they_lose_likelihood(kappa, loses):
+    panel = simulated_panel(months=42, monthly=4)
+    start = rg.DFM(1).fit(panel)
     problem, system = start.problem, start.estimate.system
 
     def loglik(at):
@@ -76,8 +76,8 @@ def test_aem_takes_the_papers_steps_even_where_they_lose_likelihood(em_steps, fr
         expected.append(loglik(system))
         boosts.append(boost)
     fit = rg.DFM(1).fit(panel, "aem", kappa=kappa, alpha=2, max_iter=25, tol=0, start=start)
-    assert from_the_top or max(boosts) > 2
-    assert (np.diff(expected).min() < -1e-5) == from_the_top
+    assert loses or max(boosts) > 2
+    assert (np.diff(expected).min() < -1e-5) == loses
     assert_allclose(fit.history, expected, rtol=0, atol=1e-7)
     assert_allclose(fit.loglik, max(expected), rtol=0, atol=1e-7)
 
