@@ -64,7 +64,7 @@ def predictive(fit, ahead=6):
 
 
 def agreement():
-    rows, whole = [], monthly_panel()
+    whole = monthly_panel()
     for panel, factors, lags in ((whole.select(whole.series[::4][:25]), 1, 0), (whole, 2, 2)):
         model = paper_model(factors, lags)
         fits = model.fit(panel, "vb"), model.fit(panel, "gibbs", draws=1000, thin=5, burn_in=1000)
@@ -77,14 +77,13 @@ def agreement():
             for level, share in zip(LEVELS, held, strict=True)
         }
         case = f"{len(panel.series)} series, r = {factors}, p = {lags}"
-        rows.append({"case": case, "RMSE of means, worst horizon": f"{misses.max():.4f}", **shares})
-    print_table(rows)
+        yield {"case": case, "RMSE of means, worst horizon": f"{misses.max():.4f}", **shares}
 
 
 def bands():
     """The 90% band's width for next quarter's GDP, with January's parameters and with the day's."""
     days = {"2020-01-31": "2020Q2", "2020-04-30": "2020Q3", "2020-05-31": "2020Q3"}
-    panels, rows = [rg.sample().panel(day, "small", "1990-01") for day in days], []
+    panels = [rg.sample().panel(day, "small", "1990-01") for day in days]
     for volatile in (False, True):
         model = rg.DFM(1, 2, robust=volatile)
         fitting = partial(model.fit, method="gibbs", stochastic_volatility=volatile, thin=4)
@@ -96,11 +95,10 @@ def bands():
                 law = fit.nowcast("gdp", period, panel=panel).iloc[0]
                 row[f"{period} on {day}"] = f"{law['q95'] - law['q05']:.1f}"
             r_hat = max(fit.diagnostics["mixing"]["r_hat"].max() for fit in fits)
-            rows.append(row | {"largest R-hat": f"{r_hat:.2f}", "a fit": duration(seconds)})
-    print_table(rows)
+            yield row | {"largest R-hat": f"{r_hat:.2f}", "a fit": duration(seconds)}
 
 
 if __name__ == "__main__":
     speed()
-    agreement()
-    bands()
+    print_table(agreement())
+    print_table(bands())

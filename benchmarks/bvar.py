@@ -36,4 +36,4 @@ def measure(economy):
 
 
 if __name__ == "__main__":
-    print_table([row for economy in sys.argv[1:] or FIRST_QUARTERS for row in measure(economy)])
+    print_table(row for economy in sys.argv[1:] or FIRST_QUARTERS for row in measure(economy))

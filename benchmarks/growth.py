@@ -42,7 +42,7 @@ def measure(case):
     smoother = fit.problem.smoother()
     names = ("monthly series", "months", "quarterly series", "series with a hole")
     return dict(zip(names, case, strict=True)) | {
-        "one pass": duration(fastest(lambda: smoother.run(fit.estimate.system).score, 10)[0]),
+        "one pass": duration(fastest(lambda: smoother.run(fit.estimate.system).score, 40)[0]),
         "fit": duration(seconds),
         "peak memory": f"{peak():.0f} MB",
         "of which the panel's": f"{peak() - before:.0f} MB",
@@ -51,7 +51,7 @@ def measure(case):
 
 def main():
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        print_table(list(pool.map(measure, CASES)))
+        print_table(pool.map(measure, CASES))
 
 
 if __name__ == "__main__":

@@ -5,8 +5,8 @@ from benchmarks.peers import exact_loglik, fit_statsmodels
 from benchmarks.timing import SHARED, print_table
 
 
-def main():
-    data, rows = rg.load(SHARED / "data/euro-area-2009"), []
+def rows():
+    data = rg.load(SHARED / "data/euro-area-2009")
     for size in ("small", "medium", "large"):
         panel = data.panel(series_set=size, start="1993-01")
         for factors in (1, 2):
@@ -16,11 +16,8 @@ def main():
             theirs = fit_statsmodels(panel, factors)
             ends["statsmodels"] = exact_loglik(panel, factors, theirs)
             ends["its own llf"] = theirs.llf
-            rows.append(
-                {"set": size, "factors": factors, **{m: f"{v:.1f}" for m, v in ends.items()}}
-            )
-    print_table(rows)
+            yield {"set": size, "factors": factors, **{m: f"{v:.1f}" for m, v in ends.items()}}
 
 
 if __name__ == "__main__":
-    main()
+    print_table(rows())

@@ -17,12 +17,20 @@ def fastest(work, repeats=5):
     return min(times), result
 
 
+def children_cpu():
+    return os.times().children_user + os.times().children_system
+
+
 def duration(seconds):
     return f"{1000 * seconds:.3g} ms" if seconds < 1 else f"{seconds:.3g} s"
 
 
 def print_table(rows):
-    """Rows of dicts as Markdown."""
-    columns = list(dict.fromkeys(column for row in rows for column in row))
-    lines = [columns, ["---"] * len(columns), *([row.get(c, "") for c in columns] for row in rows)]
-    print("\n".join(f"| {' | '.join(map(str, line))} |" for line in lines), end="\n\n", flush=True)
+    """Rows of dicts as Markdown, each as soon as it comes. The first row names the columns."""
+    columns = None
+    for row in rows:
+        if columns is None:
+            columns = list(row)
+            print(f"| {' | '.join(columns)} |\n|{' --- |' * len(columns)}")
+        print(f"| {' | '.join(str(row.get(column, '')) for column in columns)} |", flush=True)
+    print(flush=True)

@@ -56,7 +56,7 @@ def calendar_years():
 
 def year_on_year():
     """Backcasts a month after each quarter, for the same levels under two transforms."""
-    quarters, rows = pd.period_range("2006Q1", "2019Q4", freq="Q"), []
+    quarters = pd.period_range("2006Q1", "2019Q4", freq="Q")
     for transform in ("dlog", "pct_yoy"):
         data = with_gdp(rg.load(DATA / "euro-area"), transform=transform)
         actual, errors = data.outcomes("gdp")["actual"], []
@@ -64,13 +64,12 @@ def year_on_year():
             fit = rg.Pool().fit(data.panel(quarter.asfreq("M") + 1, start=START), "gdp")
             mean = fit.nowcast("gdp", quarter)["mean"].iloc[0]
             errors.append(mean - actual[periods.last_month(quarter)])
-        rows.append({"transform": transform, "RMSE": f"{np.sqrt(np.mean(np.square(errors))):.3f}"})
-    print_table(rows)
+        yield {"transform": transform, "RMSE": f"{np.sqrt(np.mean(np.square(errors))):.3f}"}
 
 
 def monthly_paths():
     """Monthly US series are hidden behind their quarterly averages, and found again."""
-    data, rows = rg.load(DATA / "us-vintages"), []
+    data = rg.load(DATA / "us-vintages")
     panel = data.panel("2020-01-31", "medium", START)
     for series in ("DPCERA3M086SBEA", "W875RX1", "INDPRO", "PAYEMS"):
         months, values = panel.levels[series]
@@ -86,8 +85,7 @@ def monthly_paths():
             name: f"{np.sqrt(((table[column] - table['actual']) ** 2).mean()):.2f}"
             for name, column in (("RMSE", "mean"), ("of equal thirds", "flat"))
         }
-        rows.append({"series": series, **rmse, **coverage(table)})
-    print_table(rows)
+        yield {"series": series, **rmse, **coverage(table)}
 
 
 def release_dates():
@@ -115,7 +113,10 @@ def release_dates():
 
 
 STUDIES = {
-    study.__name__: study for study in (year_on_year, calendar_years, monthly_paths, release_dates)
+    "year_on_year": lambda: print_table(year_on_year()),
+    "calendar_years": calendar_years,
+    "monthly_paths": lambda: print_table(monthly_paths()),
+    "release_dates": release_dates,
 }
 
 if __name__ == "__main__":

@@ -19,6 +19,20 @@ def test_an_autoregression_has_the_covariance_of_its_moving_average():
     )
 
 
+@pytest.mark.parametrize("holes", [[], [37], [33, 36, 37, 39]])
+def test_an_autoregression_with_holes_is_conditioned_on_every_known_value(holes):
+    model, weights = Regression(0.0, np.array([0.5, 0.2]), 97.0, 100), np.array([1.0, 2.0, 1.0])
+    values, positions = np.random.default_rng(0).normal(size=40), np.array([43, 37, 40, 37])
+    values[holes] = np.nan
+    responses = lfilter([1], [1, -0.5, -0.2], np.eye(44), axis=0)
+    cov, seen = responses @ responses.T, np.flatnonzero(~np.isnan(values))
+    gain = np.linalg.solve(cov[np.ix_(seen, seen)], cov[seen]).T
+    sums = lfilter(weights, [1], np.eye(44), axis=0)[positions]
+    means, joint = project_jointly(model, values, weights, positions)
+    np.testing.assert_allclose(means, sums @ gain @ values[seen], atol=1e-10)
+    np.testing.assert_allclose(joint, sums @ (cov - gain @ cov[seen]) @ sums.T, atol=1e-10)
+
+
 @pytest.mark.parametrize(
     ("kind", "expected"),
     # For an AR(1) with 0.7: its own correlation, that of its forecast errors, and that of the

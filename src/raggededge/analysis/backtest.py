@@ -48,7 +48,7 @@ def backtest(
     resume: Path | None = None,
     **terms: Any,
 ) -> pd.DataFrame:
-    """One row a model, origin and period not yet published at the origin.
+    """Forecast from past days (origins), with one row per model, origin and unpublished period.
 
     `forecasters` are models by name, in any form that a pool's members may take. Each is fitted
     afresh at every origin, so a row holds what a user would have got on that day. The `terms` are

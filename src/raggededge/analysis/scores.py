@@ -32,7 +32,7 @@ def score(
     outside: Outside | None = None,
     outside_units: str | None = None,
 ) -> pd.DataFrame:
-    """One row a sample, model and horizon.
+    """Score a backtest's forecasts, with one row per sample, model and horizon.
 
     The horizon `average` holds the mean of the horizons' RMSFEs, and pools their rows for the
     rest. `n` forecasts are scored and `failures` are not. Comparisons are with the historical mean.

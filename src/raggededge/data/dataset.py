@@ -21,7 +21,9 @@ from raggededge.errors import RaggedEdgeError, listing, unknown, warn
 
 
 class Dataset:
-    """`observations` has the columns series, period, vintage and value.
+    """A catalog with its series' observations, in all their vintages.
+
+    `observations` has the columns series, period, vintage and value.
 
     A series without values is an error, unless it names a source: then it is left out.
     `findings` says what deserves a second look. Derived series have no observations.
@@ -122,7 +124,7 @@ class Dataset:
         return months[rows], values[rows], "lags", levels
 
     def subset(self, series: Iterable[str]) -> "Dataset":
-        """These series. Others that their formulas need remain, as inputs."""
+        """A dataset of these series. Others that their formulas need remain, as inputs."""
         wanted = {series} if isinstance(series, str) else set(series)
         for name in sorted(wanted - set(self.catalog), key=str):
             warn(f"{unknown('series', name, self.catalog)} The subset goes without it.")

@@ -30,7 +30,10 @@ class Levels(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Panel:
-    """A quarter's or a year's value stands in its last month."""
+    """The transformed series by month, as known on one day.
+
+    A quarter's or a year's value stands in its last month.
+    """
 
     entries: tuple[Entry, ...]
     matrix: Floats  # (series, months), NaN where missing

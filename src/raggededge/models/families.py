@@ -41,7 +41,7 @@ FAILED = "failed"  # the kind of what the pipeline stores for a model that could
 
 
 def load_fit(path: str | Path) -> Fitted:
-    """A fit of any kind, a pool's too, that `save` wrote."""
+    """Read a fit of any kind, a pool's too, that `save` wrote."""
     with storage.reading(checked("The file", path, Path), "fit") as stored:
         return restore(stored)
 

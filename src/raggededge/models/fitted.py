@@ -29,7 +29,9 @@ Draws = Annotated[int, whole(1, 10_000_000)]
 
 
 class Fitted(ABC):
-    """An estimated model. A family gives `panel`, `predict` and `stored`; the rest follows."""
+    """An estimated model, as `fit` and `load_fit` return it."""
+
+    # A family gives `panel`, `predict` and `stored`; the rest follows.
 
     @property
     @abstractmethod
@@ -152,7 +154,7 @@ class Fitted(ABC):
     def contributions(
         self, target: str, period: str | pd.Period | None = None, *, panel: Panel | None = None
     ) -> pd.Series:
-        """Each series' part of the nowcast's level. The mean's part has the empty name."""
+        """Each series' part of the nowcast itself. The mean's part has the empty name."""
         panel = self._asked(target, panel)
         month = horizons.asked_months(panel, target, horizons.single(period))[0]
         return self.decompose(panel, target, month)

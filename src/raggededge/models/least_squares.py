@@ -8,7 +8,7 @@ from raggededge.core.compiled import Floats
 from raggededge.errors import RaggedEdgeError
 
 ROWS_A_COEFFICIENT = 3  # fewer rows than this shorten the lags
-WARM_UP = 8  # periods filtered before the ones that matter
+WARM_UP = 8  # periods before the ones that matter, where holes leave the past in doubt
 
 
 @dataclass(frozen=True)
@@ -47,10 +47,9 @@ class Regression:
         return self.variance * (1 + (1 + len(self.slopes)) / self.rows)
 
 
-def take(values: Floats, positions: np.ndarray) -> Floats:
-    """NaN outside the series."""
+def take(values: Floats, positions: np.ndarray, outside: float = np.nan) -> Floats:
     inside = (positions >= 0) & (positions < len(values))
-    return np.where(inside, values[np.where(inside, positions, 0)], np.nan)
+    return np.where(inside, values[np.where(inside, positions, 0)], outside)
 
 
 def affordable(values: Floats, regressors: Floats) -> int:
@@ -76,37 +75,28 @@ def autoregression(values: Floats, lags: int, criterion: str | None) -> Regressi
 def project_jointly(
     model: Regression, values: Floats, weights: Floats, positions: np.ndarray
 ) -> tuple[Floats, Floats]:
-    """Means and covariance of the weighted sums that end at `positions`, by a Kalman filter.
+    """Means and covariance of an autoregression's weighted sums that end at `positions`.
 
-    `weights` start with the position's own. Known values enter as they are.
+    `weights` start with that of the position itself. Known values enter as they are, and the
+    others are those that make the shocks least, which is their mean given the known ones.
     """
-    size = max(len(model.slopes), len(weights))
-    step, reading = np.eye(size, k=-1), np.zeros(size)
-    step[0, : len(model.slopes)], reading[: len(weights)] = model.slopes, weights
-    seen = np.flatnonzero(~np.isnan(values))
-    first = min(positions.min(), seen[-1] + 1)
-    mean, cov = take(values, first - 1 - np.arange(size)), np.zeros((size, size))
-    if np.isnan(mean).any():  # Otherwise the state is known, and earlier values add nothing.
-        mean, cov = np.full(size, values[seen].mean()), np.eye(size) * values[seen].var()
-        first = min(positions.min(), seen[-1]) - size - WARM_UP
-    times = np.arange(first, positions.max() + 1)
-    distinct, back = np.unique(positions, return_inverse=True)
-    means, joint = np.empty(len(distinct)), np.empty((len(distinct), len(distinct)))
-    cross = np.zeros((len(distinct), size))  # of each finished sum's error with the state's
-    done, shock = 0, model.variance
-    for time, value in zip(times, take(values, times), strict=True):
-        mean, cov, cross = step @ mean, step @ cov @ step.T, cross @ step.T
-        mean[0] += model.constant
-        cov[0, 0] += shock
-        if not np.isnan(value) and cov[0, 0] > 0:
-            gain = cov[0] / cov[0, 0]
-            mean, cov = mean + gain * (value - mean[0]), cov - gain[:, None] * cov[0]
-            cross = cross - cross[:, :1] * gain
-        if time == distinct[done]:
-            means[done], cross[done] = reading @ mean, reading @ cov
-            joint[done] = joint[:, done] = cross @ reading
-            done += 1
-    return means[back], joint[np.ix_(back, back)]
+    lags, seen = len(model.slopes), np.flatnonzero(~np.isnan(values))
+    first = min(positions.min() + 1 - len(weights), seen[-1] + 1) - lags
+    if np.isnan(take(values, first + np.arange(lags))).any():  # Otherwise the past adds nothing.
+        first -= lags + WARM_UP
+    path = take(values, np.arange(first, max(positions.max(), seen[-1]) + 1))
+    hidden, rows = np.flatnonzero(np.isnan(path)), np.arange(len(path))
+    path[hidden] = usual = values[seen].mean()
+    to_shocks, constants = np.eye(len(path)), np.full(len(path), model.constant)
+    to_shocks[rows[lags:, None], rows[lags:, None] - np.arange(1, lags + 1)] = -model.slopes
+    # The first values have no past, so they take the sample's mean and variance.
+    to_shocks[:lags] *= (ratio := np.sqrt(model.variance / (values[seen].var() + 1e-300)))
+    constants[:lags] = ratio * usual
+    responses = np.linalg.pinv(to_shocks[:, hidden])
+    path[hidden] -= responses @ (to_shocks @ path - constants)
+    sums = take(weights, (positions - first)[:, None] - rows, outside=0.0)
+    errors = sums[:, hidden] @ responses
+    return sums @ path, model.variance * errors @ errors.T
 
 
 def error_correlations(errors: Floats, positions: np.ndarray) -> Floats:

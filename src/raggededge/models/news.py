@@ -45,7 +45,7 @@ class Impact(NamedTuple):
 
 @dataclass(frozen=True)
 class News:
-    """The impacts sum to `new - old`."""
+    """A change in a nowcast, split into impacts that sum to `new - old`."""
 
     old: float
     new: float

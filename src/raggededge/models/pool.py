@@ -24,7 +24,7 @@ __all__ = ["NAME", "Pool", "PoolFit", "announce", "attempt", "shares"]
 
 @dataclass(frozen=True)
 class Pool(Model):
-    """A model over models; without arguments, the default headline.
+    """A weighted mixture of models; without arguments, the default model.
 
     `members` is a list, or a mapping by name. A member is a `DFM`, the name of a kind such as
     "bridge", settings as under `models` in params.yaml, or a function or class of one's own.

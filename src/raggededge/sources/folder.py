@@ -34,7 +34,7 @@ OPTION_COLUMNS = file_options.OPTION_COLUMNS
 
 
 def load(folder: str | Path) -> Dataset:
-    """The dataset in a folder. What deserves a second look is warned of, and kept as `findings`."""
+    """Read a dataset folder: series.csv and its data files. Warnings are kept in `findings`."""
     folder = Path(folder).expanduser()
     catalog = read_catalog(folder / CATALOG)
     observations = read_data_files(folder, catalog)

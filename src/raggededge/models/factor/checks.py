@@ -24,7 +24,7 @@ def too_short(panel: Panel, factors: int) -> list[str]:
 
 def check_length(panel: Panel, factors: int, lags: int) -> None:
     seen = ~np.isnan(panel.matrix)
-    if empty := [name for name, row in zip(panel.series, seen, strict=True) if not row.any()]:
+    if empty := [panel.series[row] for row in np.flatnonzero(~seen.any(axis=1))]:
         raise RaggedEdgeError(f"The series {listing(empty)} is empty. Add data or remove it.")
     filled = np.flatnonzero(seen.any(axis=0))
     months, needed = filled[-1] - filled[0] + 1, max(LEAST_MONTHS, 2 * (factors + 1) * lags)

@@ -36,7 +36,7 @@ EVERY_METHOD = {
 
 @dataclass(frozen=True)
 class DFM(Specification):
-    """Factors that follow a VAR, and one error for each series.
+    """A dynamic factor model: factors that follow a VAR, and one error for each series.
 
     `factors` is a number (for each block, if the catalog names blocks), a number by block, or
     "auto" for Bai and Ng's criterion.
@@ -50,7 +50,7 @@ class DFM(Specification):
     def fit(
         self, panel: Panel, method: str = "ml", *, start: Fit | None = None, **options: object
     ) -> Fit:
-        """Estimate the model. `options` are the method's own; `start` is an earlier fit."""
+        """Estimate the model. `options` are those of the method; `start` is an earlier fit."""
         settings = estimators.checked_options(method, options)
         if not isinstance(start, Fit | None):
             raise RaggedEdgeError(
@@ -121,15 +121,16 @@ class DFM(Specification):
         """Check the panel and standardise it, without duplicates and series that barely began."""
         panel = screening.without_duplicates(checked_panel(panel))
         used = replace(panel, matrix=measurement.without(panel, self.exclude))
-        factors = 1 if self.factors == "auto" else len(self.restrictions(panel).factor_names)
+        free = None if self.factors == "auto" else self.restrictions(panel)
+        factors = len(free.factor_names) if free else 1
         checks.check_length(used, factors, self.lags)
         if short := checks.too_short(used, factors):
             warn(f"Left out for having too few values: {listing(short)}.")
             kept = [name for name in panel.series if name not in short]
-            panel, used = panel.select(kept), used.select(kept)
+            panel, used, free = panel.select(kept), used.select(kept), None
         checks.check_variation(used)
         values = winsorised(used.matrix) if self.robust else used.matrix
         scaling, model = in_units_of_outcomes(Scaling.of(values), panel), self
         if self.factors == "auto":
             model = replace(self, factors={GLOBAL: choose_factors(scaling.apply(values))})
-        return Problem(model, panel, scaling, model.restrictions(panel))
+        return Problem(model, panel, scaling, free or model.restrictions(panel))

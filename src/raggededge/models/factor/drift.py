@@ -6,7 +6,7 @@ import numpy as np
 
 from raggededge.core.compiled import Floats
 from raggededge.models.factor.problem import Estimate, Problem
-from raggededge.models.scaling import winsorised
+from raggededge.models.scaling import winsorised, zero_filled
 
 HALF_LIFE_MONTHS = 48
 
@@ -23,7 +23,7 @@ def with_drift(problem: Problem, pilot: Estimate) -> Problem:
     common = problem.common_component(pilot.system.loadings, pilot.factor_means)
     residuals = winsorised((problem.values - common)[rows])
     drift = np.zeros(problem.values.shape)
-    drift[rows] = _both_ways(np.nan_to_num(residuals)) / _both_ways(1.0 * ~np.isnan(residuals))
+    drift[rows] = _both_ways(zero_filled(residuals)) / _both_ways(1.0 * ~np.isnan(residuals))
     return replace(problem, scaling=replace(problem.scaling, drift=drift))
 
 

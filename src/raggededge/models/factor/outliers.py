@@ -36,7 +36,10 @@ def scales_of(problem: Problem, values: Floats, system: System) -> Scales:
             del remembered[next(iter(remembered))]
         remembered[key] = _search(problem.smoother(known), system)
     scales, means = remembered[key]
-    ahead, precision = values.shape[1] - known.shape[1], _precision(system)
+    ahead = values.shape[1] - known.shape[1]
+    if not ahead:
+        return scales
+    precision = _precision(system)
     assert scales.carry is not None
     carry, carried = (
         list(scales.carry),

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -80,7 +81,7 @@ class Restrictions:
             basis[span, span] = np.linalg.cholesky(system.shock_cov[span, span])
         return rebased(system, basis @ self.rotation(system.loadings @ basis))
 
-    @property
+    @cached_property
     def rotating(self) -> list[slice]:
         """The blocks in which no restriction tells the factors apart."""
         return [
@@ -110,7 +111,8 @@ class Restrictions:
 
 def with_fixed_signs(system: System) -> System:
     """Each factor takes the sign that makes its loadings sum to a positive number."""
-    return rebased(system, np.diag(np.where(system.loadings.sum(axis=0) < 0, -1.0, 1.0)))
+    signs = np.where(system.loadings.sum(axis=0) < 0, -1.0, 1.0)
+    return system if signs.min() > 0 else rebased(system, np.diag(signs))
 
 
 def rebased(system: System, basis: Floats) -> System:

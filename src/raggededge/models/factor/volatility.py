@@ -11,7 +11,7 @@ from raggededge.data.panel import Panel
 from raggededge.models import measurement, turbulence
 from raggededge.models.factor.problem import Problem
 from raggededge.models.predictive import Predictive
-from raggededge.models.scaling import winsorised
+from raggededge.models.scaling import recent_mean, winsorised
 
 SHOCK_HALF_LIFE_MONTHS = 6
 RESIDUAL_HALF_LIFE_MONTHS = 24
@@ -61,4 +61,4 @@ def _recent_over_usual(squares: Floats, half_life: float, limit: float) -> float
     if not len(seen):
         return 1.0
     capped = np.minimum(squares[seen], limit**2 * squares[seen].mean()) + 1e-300
-    return float(np.average(capped, weights=0.5 ** ((seen[-1] - seen) / half_life)) / capped.mean())
+    return recent_mean(capped, seen[-1] - seen, half_life) / float(capped.mean())

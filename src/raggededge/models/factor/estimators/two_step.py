@@ -13,6 +13,7 @@ from raggededge.models.factor.estimators import Method
 from raggededge.models.factor.gaussian import Gaussian, point_estimate, smooth
 from raggededge.models.factor.problem import Convergence, Estimate, Problem
 from raggededge.models.factor.restrictions import with_fixed_signs
+from raggededge.models.scaling import zero_filled
 from raggededge.settings import Positive, Settings
 
 LARGEST_ROOT = 0.98
@@ -50,7 +51,7 @@ def starting_system(problem: Problem, start: System | None, min_variance: float)
 
 def principal_components(problem: Problem) -> Floats:
     """Unit-variance components (months, factors), block by block on what earlier blocks left."""
-    filled = np.nan_to_num(problem.winsorised_values)
+    filled = zero_filled(problem.winsorised_values)
     summed = np.array([len(weights) > 1 for weights in problem.weights])
     for i in np.flatnonzero(summed):
         weights = problem.weights[i]
@@ -81,7 +82,7 @@ def _least_squares(problem: Problem, regressors: Floats, rows: Ints) -> Floats:
     values = problem.winsorised_values[rows]
     outer = (regressors[:, :, None] * regressors[:, None, :]).reshape(len(regressors), -1)
     moments = (1.0 * ~np.isnan(values) @ outer).reshape(len(rows), problem.factors, -1)
-    return solve_free(moments, np.nan_to_num(values) @ regressors, problem.free.loadings[rows])
+    return solve_free(moments, zero_filled(values) @ regressors, problem.free.loadings[rows])
 
 
 def regress(problem: Problem, factors: Floats, min_variance: float) -> System:
@@ -96,7 +97,7 @@ def regress(problem: Problem, factors: Floats, min_variance: float) -> System:
         loadings[row] = _least_squares(problem, regressors, np.array([row]))
         common[row] = regressors @ loadings[expected.source]
     residuals = problem.winsorised_values - common
-    counts, residuals = (~np.isnan(residuals)).sum(axis=1), np.nan_to_num(residuals)
+    counts, residuals = (~np.isnan(residuals)).sum(axis=1), zero_filled(residuals)
     squares = (residuals**2).sum(axis=1) + 1e-300
     plain = np.array([len(w) == 1 for w in problem.weights]) & problem.serial_errors
     serial = plain * (residuals[:, 1:] * residuals[:, :-1]).sum(axis=1) / squares
@@ -107,10 +108,8 @@ def regress(problem: Problem, factors: Floats, min_variance: float) -> System:
 
 def _fit_var(problem: Problem, factors: Floats) -> tuple[Floats, Floats]:
     # Empty rows that a frame has for the future are no calm months.
-    months, lags = (
-        problem.panel.trimmed().last_month + 1 - problem.panel.first_month,
-        problem.model.lags,
-    )
+    months = np.flatnonzero(~np.isnan(problem.panel.matrix).all(axis=0))[-1] + 1
+    lags = problem.model.lags
     factors = factors[:months]
     past = np.hstack([factors[lags - lag : months - lag] for lag in range(1, lags + 1)])
     moments = _floored(past.T @ past, len(past))
