@@ -9,6 +9,7 @@ import pytest
 import yaml
 from numpy.testing import assert_allclose
 from project import SMALL, add_month, change_params, small_project
+from project import stages as run_stages
 
 import raggededge as rg
 from raggededge.errors import RaggedEdgeWarning
@@ -23,14 +24,8 @@ FIGURES = list(SUMMARY)
 
 
 def stages(folder, monkeypatch, *names):
-    """In this process, which is quicker than DVC."""
-    from raggededge.cli.commands.stage import command
-
     monkeypatch.chdir(folder)
-    for name in names:
-        each = name in ("estimate", "backtest")
-        for model in load_params().models if each else [None]:
-            command(name, model)
+    run_stages(*names)
 
 
 def printed(run, *words):

@@ -19,6 +19,7 @@ from raggededge.report.style import COLOURS
 from raggededge.report.words import capitalised, short_name
 
 BLACK, GREY = COLOURS[6], COLOURS[7]
+OUTER_BAND, INNER_BAND = "#d1e5f1", "#94c3de"
 GROUPS, FACTORS = 5, 4
 OTHER = "other"
 MARKS = {RECONSTRUCTED: ("o", "white"), PUBLISHED: ("o", BLACK), THIS_RUN: ("D", GREY)}
@@ -36,7 +37,10 @@ def fan(axes: Axes, history: pd.Series, outlook: pd.DataFrame, units: str) -> No
 
     axes.plot(past, history, "o-", ms=3, color=BLACK, label="Published")
     axes.plot(ahead, joined("mean"), "o--", ms=4, markevery=slice(1, None), label="Model")
-    for low, high, share, colour in (("q05", "q95", 90, "#d1e5f1"), ("q16", "q84", 68, "#94c3de")):
+    for low, high, share, colour in (
+        ("q05", "q95", 90, OUTER_BAND),
+        ("q16", "q84", 68, INNER_BAND),
+    ):
         axes.fill_between(ahead, joined(low), joined(high), color=colour, label=f"{share}% band")
     if outlook["adjusted"].notna().any():
         axes.plot(
@@ -48,7 +52,7 @@ def fan(axes: Axes, history: pd.Series, outlook: pd.DataFrame, units: str) -> No
 
 def months(axes: Axes, rows: pd.DataFrame, units: str) -> None:
     at = np.arange(len(rows))
-    axes.fill_between(at, rows["q16"], rows["q84"], color="#94c3de", label="68% band")
+    axes.fill_between(at, rows["q16"], rows["q84"], color=INNER_BAND, label="68% band")
     axes.plot(at, rows["mean"], "o-", ms=3, label="Estimate")
     _name_ticks(axes, [short_name(period) for period in rows["period"]])
     _finish(axes, units)
@@ -105,7 +109,7 @@ def path(axes: Axes, steps: pd.DataFrame, units: str) -> None:
 
 def track_record(axes: Axes, record: pd.DataFrame, units: str) -> None:
     days = pd.PeriodIndex(record["period"].map(pd.Period)).to_timestamp()
-    axes.fill_between(days, record["q05"], record["q95"], color="#d1e5f1", label="90% band")
+    axes.fill_between(days, record["q05"], record["q95"], color=OUTER_BAND, label="90% band")
     axes.plot(days, record["mean"], label="Pool")
     axes.plot(days, record["actual"], "o", ms=2.5, color=BLACK, label="Published")
     axes.tick_params(axis="x", labelrotation=30)

@@ -1,5 +1,4 @@
 import sys
-from contextlib import chdir
 from pathlib import Path
 from typing import Annotated
 
@@ -80,15 +79,13 @@ def _check(folder: Path) -> None:
 
 
 def _catalog_file(folder: Path) -> Path:
-    from raggededge.pipeline.params import load_params
+    from raggededge.pipeline.plain_params import PlainParams
     from raggededge.pipeline.workspace import is_project
     from raggededge.sources.folder import CATALOG
 
     if not is_project(folder):
         return folder / CATALOG
-    with chdir(folder):
-        data = load_params().data.folder
-    return folder / data / CATALOG
+    return folder / PlainParams.load(folder / "params.yaml").data.folder / CATALOG
 
 
 def _print_table(rows: list[tuple[object, ...]]) -> None:

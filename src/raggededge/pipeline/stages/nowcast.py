@@ -20,8 +20,9 @@ def run(params: Params) -> None:
     failures = {name: why for name, why in (failures | unable).items() if name in members}
     announce(failures, survivors={name: None for name in members if name in tables})
 
-    past = results.backtests(params, members)
-    weights = member_weights(past, members, params.pool.weights, [as_of])
+    weighting = params.pool.weights
+    past = results.backtests(params, members) if weighting == "past-errors" else pd.DataFrame()
+    weights = member_weights(past, members, weighting, [as_of])
     rows = pd.DataFrame({"model": members, "failure": [failures.get(name, "") for name in members]})
     shares = weights[:, 0] * (rows["failure"] == "")
     rows.insert(1, "weight", shares / shares.sum())
