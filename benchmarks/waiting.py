@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from benchmarks.timing import duration
+from benchmarks.timing import children_cpu, duration
 
 STAGE_BEGINS = re.compile(r"Running stage '(.*)':")
 STAGE_ENDS = re.compile(r"(Generating|Updating) lock file")
@@ -39,10 +39,6 @@ def wait(*command, cwd=None, cache):
     if process.returncode:
         raise RuntimeError(f"{command} failed:\n{''.join(lines[-20:])}")
     return Wait(time.perf_counter() - start, children_cpu() - used, stages)
-
-
-def children_cpu():
-    return os.times().children_user + os.times().children_system
 
 
 def show(*cells):

@@ -44,8 +44,8 @@ class Dense:
         blocks = [var_path_cov(system.transition, system.shock_cov, *by_month)]
         self.factor_cells = np.arange(len(blocks[0])).reshape(-1, r)
         self.error_cells = []
-        for i, own in enumerate(weights):
-            scale = np.r_[np.ones(len(own) - 1), scales.errors[i]]
+        for i, window in enumerate(weights):
+            scale = np.r_[np.ones(len(window) - 1), scales.errors[i]]
             steps = system.idio_var[i] * scale
             steps[0] /= 1 - system.idio_ar[i] ** 2
             colour = np.tril(linalg.toeplitz(system.idio_ar[i] ** np.arange(len(scale))))
@@ -53,11 +53,11 @@ class Dense:
             blocks.append(colour * steps @ colour.T)
         prior = linalg.block_diag(*blocks)
         design = np.zeros((n, months, len(prior)))
-        for i, own in enumerate(weights):
+        for i, window in enumerate(weights):
             for t in range(months):
-                for back, weight in enumerate(own):
+                for back, weight in enumerate(window):
                     design[i, t, self.factor_cells[lead + t - back]] += weight * system.loadings[i]
-                    design[i, t, self.error_cells[i][len(own) - 1 + t - back]] += weight
+                    design[i, t, self.error_cells[i][len(window) - 1 + t - back]] += weight
         self.design, self.seen = design, ~np.isnan(values)
         rows, y = design[self.seen], values[self.seen]
         cov = rows @ prior @ rows.T + noise * np.eye(len(y))

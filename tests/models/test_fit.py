@@ -151,5 +151,5 @@ def test_the_order_and_units_of_series_do_not_matter():
     panel = simulated_panel(factors=2, months=240, monthly=8)
     other = panel.select(panel.series[::-1])
     other = replace(other, matrix=other.matrix * np.arange(1, 10)[:, None] ** 4.0)
-    ours, theirs = (rg.DFM(2).fit(own, tol=1e-13).nowcast("gdp") for own in (panel, other))
+    ours, theirs = (rg.DFM(2).fit(each, tol=1e-13).nowcast("gdp") for each in (panel, other))
     assert_allclose(ours, theirs, atol=1e-4)

@@ -29,8 +29,8 @@ kinds = pytest.mark.parametrize(("frequency", "aggregation"), [*KINDS, ("Q", "yo
 )
 def test_weights_turn_monthly_growth_into_the_published_figure(frequency, aggregation, from_levels):
     growth = np.random.default_rng(0).normal(size=40)
-    own = weights(Entry("y", frequency, aggregation=aggregation))
-    assert_allclose(own @ growth[::-1][: len(own)], from_levels(growth.cumsum()))
+    shares = weights(Entry("y", frequency, aggregation=aggregation))
+    assert_allclose(shares @ growth[::-1][: len(shares)], from_levels(growth.cumsum()))
 
 
 @kinds
@@ -56,7 +56,7 @@ def known_panel(seed, months, entry, common):
     rng = np.random.default_rng(seed)
     path = factor_path(rng, months, np.array([[0.8]]))[:, 0]
     entries = [Entry(f"x{i}", "M") for i in range(5)]
-    rows = [observe(rng, own, path) for own in entries]
+    rows = [observe(rng, entry, path) for entry in entries]
     return as_panel([*entries, entry], [*rows, observe(rng, entry, common * path)])
 
 
@@ -94,13 +94,16 @@ def test_expectations_agree_with_the_dense_joint_gaussian(extra, lags):
     lead, months, ones = 4, 45, np.ones(60)
     prior = var_path_cov(system.transition, system.shock_cov, ones, ones)
 
-    def weighted(row, t, own):
+    def weighted(row, t, shares):
         cells = np.zeros((60, 2))
-        cells[lead + t - np.arange(len(own))] = np.outer(own, system.loadings[row])
+        cells[lead + t - np.arange(len(shares))] = np.outer(shares, system.loadings[row])
         return cells.ravel()
 
     design = np.array(
-        [[weighted(i, t, own) for t in range(months)] for i, own in enumerate(problem.weights)]
+        [
+            [weighted(i, t, shares) for t in range(months)]
+            for i, shares in enumerate(problem.weights)
+        ]
     )
     for t in range(months):
         # The expectation is the later outcome, projected on the factors up to today.
@@ -109,8 +112,8 @@ def test_expectations_agree_with_the_dense_joint_gaussian(extra, lags):
         design[-1, t] = 0
         design[-1, t, :known] = np.linalg.solve(prior[:known, :known], prior[:known] @ outcome)
     errors = []
-    for own, ar, variance in zip(problem.weights, system.idio_ar, system.idio_var, strict=True):
-        window = linalg.convolution_matrix(own, months + len(own) - 1, "valid")
+    for shares, ar, variance in zip(problem.weights, system.idio_ar, system.idio_var, strict=True):
+        window = linalg.convolution_matrix(shares, months + len(shares) - 1, "valid")
         serial = linalg.toeplitz(ar ** np.arange(window.shape[1])) * variance / (1 - ar**2)
         errors.append(window @ serial @ window.T)
     design = design.reshape(-1, 120)
@@ -154,7 +157,7 @@ def test_tied_loadings_beat_free_ones_with_few_observations():
             panel = known_panel(seed, 240, Entry("y", "M", extra=extra), 0.8**4)
             panel.matrix[-1, : 240 - 12] = np.nan
             errors[case].append(unscaled_loadings(rg.DFM(1).fit(panel))["y"] - 1)
-    free, tied = (np.sqrt(np.mean(np.square(own))) for own in errors.values())
+    free, tied = (np.sqrt(np.mean(np.square(misses))) for misses in errors.values())
     assert tied < free / 3
 
 

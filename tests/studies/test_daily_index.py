@@ -24,7 +24,7 @@ def test_on_the_bundled_data_the_index_is_negative_at_six_troughs_or_peaks(tmp_p
 def test_real_vintages_replace_todays_figures(shared):
     today = models.paper_data(shared / "data/us-daily")
     then = real_time.with_vintages(today, shared / "data/us-real-time")
-    gdp = [own.subset(["GDPC1"]).panel(real_time.DAYS[0]).matrix[0, -1] for own in (today, then)]
+    gdp = [data.subset(["GDPC1"]).panel(real_time.DAYS[0]).matrix[0, -1] for data in (today, then)]
     # 2007Q4 in the workbook's column ROUTPUT08M3, in the dollars of 2000.
     assert gdp[1] == 11677.1 and gdp[0] > 16000
 

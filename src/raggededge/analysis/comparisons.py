@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import stdtr
 
 from raggededge.analysis.samples import BENCHMARK, Samples, by_horizon, by_period, by_sample
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.errors import RaggedEdgeError, unknown
 from raggededge.settings import checked, whole
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtr
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.models.predictive import Predictive
 
 DENSITY_SCORES = ("crps", "log_score", "pit")

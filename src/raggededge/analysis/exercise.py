@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from raggededge.analysis.origins import LEADS, MONTH_ENDS, checked_origins
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.data import periods
 from raggededge.data.dataset import Dataset
 from raggededge.data.panel import Panel

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from raggededge.analysis.density import DENSITY_SCORES, density_scores
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.models.predictive import SUMMARY, Predictive
 
 NUMBERS = (*SUMMARY, *DENSITY_SCORES)

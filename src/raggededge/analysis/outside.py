@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.data import periods
 from raggededge.errors import RaggedEdgeError, listing, unknown, warn
 from raggededge.sources.readers import content_of, read_table

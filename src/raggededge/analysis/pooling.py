@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from raggededge.analysis.laws import LAW, NUMBERS, law_from_text, law_text, numbers
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.models.pool_fit import NAME, mix
 from raggededge.models.predictive import Predictive
 

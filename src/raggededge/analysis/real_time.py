@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from raggededge.core.compiled import Flags
+from raggededge.arrays import Flags
 from raggededge.data import periods
 from raggededge.data.dataset import Dataset
 from raggededge.data.history import UNDATED, History

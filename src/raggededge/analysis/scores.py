@@ -16,7 +16,7 @@ from raggededge.analysis.samples import (
     by_period,
     by_sample,
 )
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.errors import RaggedEdgeError, listing
 from raggededge.settings import checked, whole
 

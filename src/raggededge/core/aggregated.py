@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raggededge.core.compiled import Floats, Ints, at, kernel
+from raggededge.arrays import Floats, Ints
+from raggededge.core.compiled import at, kernel
 from raggededge.core.layout import Layout, Observed
 
 

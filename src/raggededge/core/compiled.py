@@ -10,14 +10,9 @@ from typing import Any, TypeVar
 import numpy as np
 from numba import njit
 from numba.core import event
-from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
 
 from raggededge.core.cache import KernelCache, folder_for
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

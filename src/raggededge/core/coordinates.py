@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from raggededge.arrays import Flags, Floats
 from raggededge.core import small
-from raggededge.core.compiled import Flags, Floats, kernel
+from raggededge.core.compiled import kernel
 from raggededge.core.passes import Score
 from raggededge.core.system import System
 

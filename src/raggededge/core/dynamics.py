@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from raggededge.arrays import Floats, Ints
 from raggededge.core import small
-from raggededge.core.compiled import Floats, Ints, at, kernel
+from raggededge.core.compiled import at, kernel
 
 
 @kernel

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raggededge.core.compiled import Floats, Ints, at, kernel
+from raggededge.arrays import Floats, Ints
+from raggededge.core.compiled import at, kernel
 
 
 class Envelope(NamedTuple):

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from raggededge.arrays import Floats, Ints
 from raggededge.core import small
-from raggededge.core.compiled import Floats, Ints, kernel
+from raggededge.core.compiled import kernel
 from raggededge.core.dynamics import companion
 from raggededge.core.system import System
 

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from raggededge.arrays import Flags, Floats, Ints
 from raggededge.core import kalman_kernels as kernels
-from raggededge.core.compiled import Flags, Floats, Ints
 
 
 class StateSpace(NamedTuple):

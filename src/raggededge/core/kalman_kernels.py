@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from raggededge.core.compiled import Floats, Ints, kernel
+from raggededge.arrays import Floats, Ints
+from raggededge.core.compiled import kernel
 
 
 @kernel

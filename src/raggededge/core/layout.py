@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raggededge.core.compiled import Floats, Ints
+from raggededge.arrays import Floats, Ints
 from raggededge.core.envelope import Envelope
 from raggededge.core.pairs import Pairs, pair_months
 

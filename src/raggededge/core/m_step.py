@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from raggededge.arrays import Flags, Floats
 from raggededge.core import dynamics, envelope, expectations, passes, small
-from raggededge.core.compiled import Flags, Floats, at, kernel
+from raggededge.core.compiled import at, kernel
 from raggededge.core.layout import Layout
 from raggededge.core.noisy import Noise
 from raggededge.core.passes import Data, PathScales, Score, Solved

@@ -10,7 +10,8 @@ Parameters and scales are by row of the panel; `reach` is by position among thes
 
 import numpy as np
 
-from raggededge.core.compiled import Floats, Ints, at, kernel
+from raggededge.arrays import Floats, Ints
+from raggededge.core.compiled import at, kernel
 from raggededge.core.layout import Observed
 from raggededge.core.pairs import Pairs
 

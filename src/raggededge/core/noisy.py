@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from raggededge.arrays import Floats, Ints
 from raggededge.core import monthly, pairs
-from raggededge.core.compiled import Floats, Ints, at, kernel
+from raggededge.core.compiled import at, kernel
 from raggededge.core.layout import Observed
 from raggededge.core.monthly import CARRY, LOWER, PIVOT, PRECISION
 from raggededge.core.pairs import Pairs

@@ -10,12 +10,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from raggededge.core.compiled import Floats, Ints, at, kernel
+from raggededge.arrays import Floats, Ints
+from raggededge.core.compiled import at, kernel
+
+Numbers = NDArray[np.uint32]  # of pairs
 
 
 class Pairs(NamedTuple):
     months: Ints  # (pairs, 2) the later and the earlier one
-    of: NDArray[np.uint32]  # (reach + 1, observations) pair with the observation d places before
+    of: Numbers  # (reach + 1, observations) pair with the observation d places before
     used: Ints  # (series, reach + 1) how many pairs a series touches within each reach
 
 

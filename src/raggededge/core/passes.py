@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from raggededge.arrays import Floats, Ints
 from raggededge.core import aggregated, dynamics, envelope, expectations, noisy, pairs, runs
 from raggededge.core.aggregated import Rows, Windowed
-from raggededge.core.compiled import Floats, Ints, at, kernel
+from raggededge.core.compiled import at, kernel
 from raggededge.core.expectations import Expectations
 from raggededge.core.layout import Layout, Observed
 from raggededge.core.noisy import Noise

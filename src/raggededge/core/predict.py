@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from raggededge.arrays import Floats
 from raggededge.core import dynamics
-from raggededge.core.compiled import Floats, kernel
+from raggededge.core.compiled import kernel
 from raggededge.core.smoother import Smoothed
 from raggededge.core.system import Scales
 
@@ -17,6 +18,13 @@ class Projection(NamedTuple):
     mean: Floats  # (cells,)
     cov: Floats  # (cells, cells)
     weights: Floats  # (cells, series, months), zero where nothing is observed
+
+
+def with_zeros(values: Floats, series: int, months: list[int]) -> Floats:
+    """The panel that `project` and `condition` take, with zeros in the cells asked about."""
+    asked = values.copy()
+    asked[series, months] = 0.0
+    return asked
 
 
 def project(smoothed: Smoothed, series: int, months: list[int]) -> Projection:

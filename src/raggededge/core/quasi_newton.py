@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from raggededge.arrays import Floats, Ints
 from raggededge.core import coordinates, passes
-from raggededge.core.compiled import Floats, Ints, kernel
+from raggededge.core.compiled import kernel
 from raggededge.core.coordinates import Coordinates
 from raggededge.core.layout import Layout
 from raggededge.core.passes import Data, PathScales, Score

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from raggededge.arrays import Floats, Ints
 from raggededge.core import monthly, pairs
-from raggededge.core.compiled import Floats, Ints, at, kernel
+from raggededge.core.compiled import at, kernel
 from raggededge.core.layout import Observed
-from raggededge.core.pairs import Pairs
+from raggededge.core.pairs import Numbers, Pairs
 from raggededge.core.system import System
 
 
@@ -66,7 +67,7 @@ def add_series(
 def _weigh(
     seen: Observed,
     runs: Runs,
-    pair_of: Ints,
+    pair_of: Numbers,
     i: int,
     lead: int,
     ar: float,

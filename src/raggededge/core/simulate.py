@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.signal import lfilter
 
+from raggededge.arrays import Floats
 from raggededge.core import dynamics
-from raggededge.core.compiled import Floats
 from raggededge.core.system import System
 
 

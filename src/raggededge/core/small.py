@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from raggededge.core.compiled import Flags, Floats, kernel
+from raggededge.arrays import Flags, Floats
+from raggededge.core.compiled import kernel
 
 
 @kernel

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from raggededge.arrays import Floats
 from raggededge.core import dynamics, envelope, monthly, passes
 from raggededge.core.aggregated import Windowed
-from raggededge.core.compiled import Floats
 from raggededge.core.expectations import Expectation, Expectations
 from raggededge.core.layout import Layout, Observed
 from raggededge.core.noisy import Noise

@@ -6,7 +6,8 @@ month by month, so the entry of month t and factor a is t × factors + a.
 
 import numpy as np
 
-from raggededge.core.compiled import Floats, Ints, kernel
+from raggededge.arrays import Floats, Ints
+from raggededge.core.compiled import kernel
 
 
 @kernel

@@ -8,7 +8,7 @@ e[i, t] = idio_ar[i] e[i, t - 1] + innovation
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 
 
 class System(NamedTuple):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.data import periods
 from raggededge.data.panel import Levels, Panel, checked_panel
 from raggededge.errors import RaggedEdgeError, listing, warn

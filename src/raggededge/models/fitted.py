@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import numpy as np
 import pandas as pd
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.data import periods as calendar
 from raggededge.data.panel import Panel
 from raggededge.errors import RaggedEdgeError, listing, warn

@@ -12,7 +12,7 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.data import periods
 from raggededge.data.catalog import Entry
 from raggededge.data.panel import Panel

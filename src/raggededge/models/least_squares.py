@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.errors import RaggedEdgeError
 
 ROWS_A_COEFFICIENT = 3  # fewer rows than this shorten the lags

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.data import periods
 from raggededge.data.catalog import Entry
 from raggededge.data.panel import Panel

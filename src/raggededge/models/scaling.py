@@ -5,7 +5,7 @@ from math import ceil, floor
 
 import numpy as np
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 
 WINSOR_LIMIT = 4.0
 NORMAL_80TH = 1.2816  # percentile of a standard normal's size

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from raggededge.core.compiled import Flags, Floats
+from raggededge.arrays import Flags, Floats
 from raggededge.data.fiscal import straddles
 from raggededge.data.panel import Panel
 from raggededge.errors import RaggedEdgeError, listing, unknown, warn

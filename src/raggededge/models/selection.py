@@ -5,7 +5,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from raggededge.core.compiled import Floats, Ints
+from raggededge.arrays import Floats, Ints
 from raggededge.data import periods
 from raggededge.data.catalog import Entry
 from raggededge.data.panel import Panel

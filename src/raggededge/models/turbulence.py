@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.data.panel import Panel
 from raggededge.models.indicator_levels import LEVEL_OF
 from raggededge.models.predictive import Predictive

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.data.catalog import Entry
 from raggededge.data.dataset import Dataset
 from raggededge.data.panel import Panel

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.models.measurement import aggregate
 
 # Limits on a month's mean square across series, which is about one in ordinary times.

@@ -12,8 +12,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
+from raggededge.arrays import Floats, Ints
 from raggededge.core import envelope
-from raggededge.core.compiled import Floats, Ints
 from raggededge.models.bvar.extremes import Extremes
 
 NOISE = 1e-4  # the variance with which an aggregated value may miss the sum of its months

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import toeplitz
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 
 PRIOR_MONTHS = 6  # what the prior of uncorrelated shocks is worth
 LARGEST_AR = 0.98

@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
+from raggededge.arrays import Floats
 from raggededge.core import predict
-from raggededge.core.compiled import Floats
 from raggededge.data.periods import MONTHS_IN
 from raggededge.models.bvar.extremes import FURTHEST, Extremes
 from raggededge.models.bvar.latent import Design, Latent
@@ -32,8 +32,7 @@ class VAR:
     def project(
         self, problem: Problem, values: Floats, series: int, months: list[int]
     ) -> predict.Projection:
-        asked = values.copy()
-        asked[series, months] = 0.0
+        asked = predict.with_zeros(values, series, months)
         return predict.condition(self._latent(problem, asked).whiten, asked, series, months)
 
     def expect(self, problem: Problem, values: Floats) -> Floats:

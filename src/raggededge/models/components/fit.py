@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.data.panel import Panel
 from raggededge.errors import RaggedEdgeError
 from raggededge.models import horizons, news

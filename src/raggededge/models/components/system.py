@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from raggededge.core.compiled import Floats, Ints
+from raggededge.arrays import Floats, Ints
 
 
 class Equations(NamedTuple):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.models.factor.problem import Estimate, Problem
 from raggededge.models.scaling import winsorised, zero_filled
 

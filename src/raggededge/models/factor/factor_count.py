@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 
 MOST_FACTORS = 8
 

@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
+from raggededge.arrays import Floats
 from raggededge.core import predict
-from raggededge.core.compiled import Floats
 from raggededge.core.smoother import Smoothed, Smoother
 from raggededge.core.system import Scales, System
 from raggededge.models.factor.outliers import scales_of
@@ -28,8 +28,7 @@ class Gaussian:
     def project(
         self, problem: Problem, values: Floats, series: int, months: list[int]
     ) -> predict.Projection:
-        asked = values.copy()
-        asked[series, months] = 0.0
+        asked = predict.with_zeros(values, series, months)
         return predict.project(self.smooth(problem, asked), series, months)
 
     def expect(self, problem: Problem, values: Floats) -> Floats:

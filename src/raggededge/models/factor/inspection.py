@@ -6,7 +6,8 @@ from typing import Annotated, Literal
 import numpy as np
 import pandas as pd
 
-from raggededge.core.compiled import Floats, one_blas_thread
+from raggededge.arrays import Floats
+from raggededge.core.compiled import one_blas_thread
 from raggededge.core.predict import common_component
 from raggededge.core.smoother import Smoothed
 from raggededge.data import periods

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from raggededge.core.compiled import Floats, one_blas_thread
+from raggededge.arrays import Floats
+from raggededge.core.compiled import one_blas_thread
 from raggededge.data.panel import Panel
 from raggededge.models import horizons
 from raggededge.models.factor import prediction
@@ -97,12 +98,11 @@ def contributions(
     row, (first, last) = problem.panel.row(target), horizons.covering([panel], [month])
     values = problem.standardised(panel, first, last)
     with one_blas_thread():
-        weights = sum(
-            prediction.project(problem, law.adapted(problem, values), values, row, [month - first])[
-                2
-            ]
+        each = (
+            prediction.project(problem, law.adapted(problem, values), values, row, [month - first])
             for law in components
-        ) / len(components)
+        )
+        weights = sum(found.weights for found in each) / len(components)
     parts = problem.scaling.std[row] * np.nansum(weights * values, axis=-1).ravel()
     level = problem.scaling.levels(np.array([month - problem.panel.first_month]))[row, 0]
     return by_series(problem.panel, np.array([level, *parts]))

@@ -7,8 +7,8 @@ so it moves the nowcast in full. The VAR then carries it forward only at a reduc
 
 import numpy as np
 
+from raggededge.arrays import Floats
 from raggededge.core import dynamics
-from raggededge.core.compiled import Floats
 from raggededge.core.smoother import Smoother
 from raggededge.core.system import Scales, System
 from raggededge.models.factor.problem import Problem

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.core.dynamics import companion
 from raggededge.core.system import System
 from raggededge.errors import RaggedEdgeError, listing

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from raggededge.core.compiled import Floats, one_blas_thread
+from raggededge.arrays import Floats
+from raggededge.core.compiled import one_blas_thread
 from raggededge.core.predict import Projection
 from raggededge.data.panel import Panel
 from raggededge.models import horizons

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol, Self
 import numpy as np
 import pandas as pd
 
-from raggededge.core.compiled import Floats, Ints
+from raggededge.arrays import Floats, Ints
 from raggededge.core.expectations import Expectation
 from raggededge.core.predict import Projection
 from raggededge.core.smoother import Smoother

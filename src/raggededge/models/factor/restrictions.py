@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from raggededge.core.compiled import Flags, Floats
+from raggededge.arrays import Flags, Floats
 from raggededge.core.system import System
 from raggededge.data.catalog import Entry
 from raggededge.errors import RaggedEdgeError, listing, unknown

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.core.predict import common_component
 from raggededge.core.system import System
 from raggededge.data.panel import Panel

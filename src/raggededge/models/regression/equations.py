@@ -8,7 +8,7 @@ from typing import Annotated, ClassVar, TypeAlias
 
 import numpy as np
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.data.panel import Panel
 from raggededge.errors import RaggedEdgeError
 from raggededge.models import measurement

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.models.scaling import median_and_spread, recent_mean, usual_size
 
 # Half-lives in years: of a period's weight in the slopes, in the intercept and in the variance.

@@ -12,8 +12,9 @@ import numpy as np
 import pandas as pd
 import pydantic
 
+from raggededge.arrays import Floats
 from raggededge.core import predict
-from raggededge.core.compiled import Floats, one_blas_thread
+from raggededge.core.compiled import one_blas_thread
 from raggededge.data.panel import Panel
 from raggededge.data.periods import MONTHS_IN
 from raggededge.models import horizons, turbulence

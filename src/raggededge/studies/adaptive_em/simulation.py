@@ -6,7 +6,8 @@ from itertools import islice
 import numpy as np
 from scipy.linalg import toeplitz
 
-from raggededge.core.compiled import Floats, one_blas_thread
+from raggededge.arrays import Floats
+from raggededge.core.compiled import one_blas_thread
 from raggededge.core.predict import common_component, expect
 from raggededge.core.smoother import Smoothed
 from raggededge.core.system import System

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.parallel import run_tasks
 from raggededge.report.style import figure, save_png
 from raggededge.studies import Run

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.data.catalog import Entry
 from raggededge.data.dataset import Dataset
 from raggededge.models.daily.fit import DailyFit

@@ -8,7 +8,8 @@ import pandas as pd
 from scipy.signal import lfilter
 
 from raggededge.analysis.uncertainty.steady_state import StaticModel, steady_state, true_mse
-from raggededge.core.compiled import Floats, one_blas_thread
+from raggededge.arrays import Floats
+from raggededge.core.compiled import one_blas_thread
 from raggededge.data.catalog import Entry
 from raggededge.data.panel import Panel
 from raggededge.models.factor.dfm import DFM

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from raggededge.analysis.uncertainty.steady_state import StaticModel
-from raggededge.core.compiled import Floats, one_blas_thread
+from raggededge.arrays import Floats
+from raggededge.core.compiled import one_blas_thread
 from raggededge.models.factor.dfm import DFM
 from raggededge.models.factor.estimators import ml
 from raggededge.parallel import run_tasks

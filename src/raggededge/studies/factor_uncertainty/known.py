@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.linalg import toeplitz
 
 from raggededge.analysis.uncertainty.steady_state import MSE, StaticModel, one_factor, steady_state
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.studies import Run
 from raggededge.studies.factor_uncertainty.curves import write_curves
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from raggededge.core.compiled import Floats, one_blas_thread
+from raggededge.arrays import Floats
+from raggededge.core.compiled import one_blas_thread
 from raggededge.errors import RaggedEdgeError
 from raggededge.models.factor.dfm import DFM
 from raggededge.models.factor.estimators import two_step

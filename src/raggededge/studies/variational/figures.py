@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.ticker import FixedLocator
 from scipy.stats import gaussian_kde
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.data import periods
 from raggededge.models.factor.problem import Problem
 from raggededge.report.style import COLOURS, figure, save_png

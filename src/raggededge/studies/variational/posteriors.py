@@ -10,7 +10,8 @@ from functools import cached_property
 import numpy as np
 from scipy import stats
 
-from raggededge.core.compiled import Floats, Ints, one_blas_thread
+from raggededge.arrays import Floats, Ints
+from raggededge.core.compiled import one_blas_thread
 from raggededge.models.factor.estimators.bayes import draw, gibbs
 from raggededge.models.factor.estimators.bayes.conjugate import Theta
 from raggededge.models.factor.estimators.bayes.variational import Approximation

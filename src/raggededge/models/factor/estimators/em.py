@@ -139,7 +139,9 @@ def _rules(problem: Problem, options: Options) -> m_step.Rules:
 
 def _visit(smoother: Smoother, noise: float, system: System, rules: m_step.Rules) -> Point:
     """The likelihood is NaN where the model is impossible."""
-    return Point(system, *m_step.advance(*smoother.model(system, noise), rules))
+    data, layout, system, scales, added = smoother.model(system, noise)
+    assert added is not None  # κ is positive
+    return Point(system, *m_step.advance(data, layout, system, scales, added, rules))
 
 
 EM = Method(Options, estimate, Gaussian.from_arrays, two_step.RESTRICTIONS)

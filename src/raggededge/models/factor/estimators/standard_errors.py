@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.core.coordinates import Coordinates, point_of, slope_at, split, system_at
 from raggededge.core.smoother import Smoother
 from raggededge.core.system import Scales, System

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from raggededge.core.compiled import Floats, Ints
+from raggededge.arrays import Floats, Ints
 from raggededge.core.dynamics import companion
 from raggededge.core.small import solve_free
 from raggededge.core.system import System

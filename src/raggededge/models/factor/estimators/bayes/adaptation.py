@@ -12,7 +12,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.special import softmax
 
-from raggededge.core.compiled import Floats, Ints
+from raggededge.arrays import Floats, Ints
 from raggededge.models.factor.estimators.bayes import volatility
 from raggededge.models.factor.estimators.bayes.conjugate import Theta
 from raggededge.models.factor.estimators.bayes.draw import Draw

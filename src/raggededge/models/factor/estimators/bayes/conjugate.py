@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import digamma, gammaln
 
-from raggededge.core.compiled import Flags, Floats
+from raggededge.arrays import Flags, Floats
 from raggededge.models.factor.estimators.bayes.path import Design, Moments, Sums
 from raggededge.models.factor.restrictions import Restrictions
 from raggededge.settings import NonNegative, Positive, Settings, Whole

@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from raggededge.arrays import Floats
 from raggededge.core import predict
-from raggededge.core.compiled import Floats
 from raggededge.core.system import System
 from raggededge.data.periods import MONTHS_IN
 from raggededge.models.factor.estimators import two_step
@@ -32,8 +32,7 @@ class Draw:
     def project(
         self, problem: Problem, values: Floats, series: int, months: list[int]
     ) -> predict.Projection:
-        asked = values.copy()
-        asked[series, months] = 0.0
+        asked = predict.with_zeros(values, series, months)
         return predict.condition(self.path(problem, asked).whiten, asked, series, months)
 
     def expect(self, problem: Problem, values: Floats) -> Floats:

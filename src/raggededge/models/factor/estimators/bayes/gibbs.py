@@ -9,7 +9,8 @@ from typing import Annotated, Any
 import numpy as np
 import pandas as pd
 
-from raggededge.core.compiled import Floats, one_blas_thread
+from raggededge.arrays import Floats
+from raggededge.core.compiled import one_blas_thread
 from raggededge.core.system import System
 from raggededge.data import periods
 from raggededge.errors import RaggedEdgeError

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from raggededge.arrays import Flags, Floats, Ints
 from raggededge.core import monthly, stacks
-from raggededge.core.compiled import Flags, Floats, Ints
 from raggededge.models.factor.estimators.bayes.conjugate import Theta
 from raggededge.models.factor.estimators.bayes.path import ONE, Design, Path
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 
 
 def worst(draws: Floats) -> tuple[float, float]:

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from raggededge.arrays import Floats, Ints
 from raggededge.core import envelope, monthly, stacks
-from raggededge.core.compiled import Floats, Ints
 from raggededge.core.layout import Observed
 from raggededge.core.pairs import pair_months
 from raggededge.core.passes import LOG_2PI

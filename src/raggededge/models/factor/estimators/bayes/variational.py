@@ -6,7 +6,7 @@ from typing import Annotated
 
 import numpy as np
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.core.system import System
 from raggededge.models.factor.estimators import Method, two_step
 from raggededge.models.factor.estimators.bayes import draw

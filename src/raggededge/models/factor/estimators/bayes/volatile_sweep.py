@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.stats import geninvgauss
 
-from raggededge.core.compiled import Floats
+from raggededge.arrays import Floats
 from raggededge.models.factor.estimators.bayes.conjugate import Law, Prior, Theta
 from raggededge.models.factor.estimators.bayes.innovations import Innovations
 from raggededge.models.factor.estimators.bayes.path import Design, Path

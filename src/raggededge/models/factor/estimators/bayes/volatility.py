@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import solveh_banded
 
-from raggededge.core.compiled import Flags, Floats, Ints
+from raggededge.arrays import Flags, Floats, Ints
 from raggededge.models.factor.restrictions import Restrictions
 
 # The variance of h's monthly step is scaled inverse χ², and the outliers' probability is beta.
