@@ -58,8 +58,10 @@ def test_factors_that_their_lags_explain_exactly_get_a_moderate_var(seed, model)
 
 
 @pytest.mark.parametrize("seed", [58, 82])
-def test_maximum_likelihood_stops_before_a_shock_dies_out(seed):
-    panel = messy_panel(seed)
+@pytest.mark.parametrize("rounding", range(6))
+def test_maximum_likelihood_stops_before_a_shock_dies_out(seed, rounding):
+    panel = messy_panel(seed)  # Where such a search ends depends on the last digits.
+    panel.matrix[:] *= 1 + 1e-14 * np.random.default_rng(rounding).normal(size=panel.matrix.shape)
     fit = rg.DFM(3).fit(panel, min_variance=0.1, max_iter=200)
     assert not fit.converged and "fewer factors" in fit.reason
     gdp = panel.frame["gdp"]

@@ -9,7 +9,7 @@ from raggededge.studies.variational.posteriors import LEVELS, Elements
 
 def test_the_intervals_and_means_are_those_of_the_variational_draws(tmp_path):
     model = comparison.MODELS["large"]._replace(series=6)
-    problem, rng = comparison._pose(model, Run(True, tmp_path)), np.random.default_rng(0)
+    problem, rng = comparison._problem(model, Run(True, tmp_path)), np.random.default_rng(0)
     found = comparison._approximate(problem)
     elements = Elements(found, problem.free)
     means, (low, high) = elements.variational(4000, rng)

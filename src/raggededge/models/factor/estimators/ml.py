@@ -26,6 +26,7 @@ BATCH = 50  # iterations in one compiled call, which Ctrl-C cannot interrupt
 ROBUST_TURNS = 5
 SETTLED_GAIN = 1.0
 LARGEST_COEFFICIENT = 5e4  # of the VAR, for unit shocks
+LARGEST_ROUNDING = 1e-5  # in the log-likelihood
 LEAST_SHOCK = 1e-8  # as a share of the largest one's variance
 
 
@@ -43,11 +44,18 @@ def estimate(problem: Problem, start: System | None, options: Options) -> Estima
     """
     with suppress(np.linalg.LinAlgError):
         found = _maximise(problem, start, options, 0.0)
-        if np.abs(found.system.transition).max() < LARGEST_COEFFICIENT:
+        if not _lost_its_digits(found):
             return found
     found = _maximise(problem, start, options, LEAST_SHOCK)
     reason = "a factor's shock is dying out, so use fewer factors"
     return replace(found, convergence=Convergence(found.convergence.history, False, reason))
+
+
+def _lost_its_digits(found: Estimate) -> bool:
+    """A search that rounding has stopped ends at another likelihood than its normal form has."""
+    history, _, reason = found.convergence
+    stuck = reason == NO_STEP_HELPS and abs(found.loglik - history[-1]) > LARGEST_ROUNDING
+    return bool(stuck or np.abs(found.system.transition).max() >= LARGEST_COEFFICIENT)
 
 
 def _maximise(
