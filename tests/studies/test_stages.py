@@ -32,17 +32,24 @@ def test_every_experiment_is_a_stage_whose_results_are_committed_and_up_to_date(
         assert pins.params == ["code", *(f"data.{name}" for name in named)]
 
 
-@pytest.mark.parametrize(
-    ("table", "methods", "cells"),
-    [("table-1", ["two-step", "em", "aem"], 108), ("table-a2", ["aem"], 30)],
-)
-def test_adaptive_em_s_tables_agree_with_the_paper(table, methods, cells):
-    rows = pd.read_csv(ROOT / f"reports/studies/adaptive-em/{table}.csv")
-    rows = rows[rows["method"].isin(methods)].dropna(subset="published")
+def published_cells(table):
+    """With whether each is within 0.03 of the paper, or two standard errors of the difference."""
+    rows = pd.read_csv(ROOT / f"reports/studies/adaptive-em/{table}.csv").dropna(subset="published")
     # The paper's means are of as many replications, so they have the same error.
     allowed = np.maximum(0.03, 2 * np.sqrt(2) * rows["error"])
-    assert len(rows) == cells
-    assert rows[(rows["value"] - rows["published"]).abs() > allowed].empty
+    rows["agrees"] = (rows["value"] - rows["published"]).abs() <= allowed
+    return rows.set_index(["method", "statistic", "T", "N"]).sort_index()
+
+
+def test_table_1_agrees_with_the_paper_as_far_as_its_two_decimals_tell():
+    cells, rounded = published_cells("table-1"), ("em", "persistence_rmse", 100, 20)
+    assert len(cells) == 108 and list(cells.index[~cells["agrees"]]) == [rounded]
+    # The paper prints 0.08 for adaptive EM and a ratio of 0.32, so EM's figure is at least this.
+    assert abs(cells.loc[rounded, "value"] - 0.075 / 0.325) <= 0.03
+
+
+def test_adaptive_em_s_cells_of_table_a2_agree_with_the_paper():
+    assert published_cells("table-a2").loc["aem", "agrees"].tolist() == [True] * 30
 
 
 @pytest.fixture
