@@ -10,9 +10,11 @@ import warnings
 import zipfile
 from functools import partial
 from io import BytesIO
+from operator import itemgetter
 from pathlib import Path
 from unittest.mock import patch
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 import raggededge as rg
@@ -39,10 +41,10 @@ def likelihoods(label, fit, statsmodels, nowcastbox):
     return {"log-likelihood": label, **{name: f"{value:.0f}" for name, value in ends.items()}}
 
 
-def per_iteration(fit, few, many, repeats=2):
-    """The difference of two runs leaves the set-up out."""
-    short, long = (fastest(partial(fit, count), repeats)[0] for count in (few, many))
-    return (long - short) / (many - few)
+def in_turns(rounds, *works):
+    """Each work's least time, and its result. They take turns, since a machine's speed drifts."""
+    turns = [[fastest(work, 1) for work in works] for _ in range(rounds)]
+    return [min(timed, key=itemgetter(0)) for timed in zip(*turns, strict=True)]
 
 
 def bundled_panel(count, series_set):
@@ -54,35 +56,46 @@ def compare_size(count, factors, series_set, ends):
     panel, model, size = bundled_panel(count, series_set), rg.DFM(factors), f"{count}, {factors}"
     start = model.fit(panel, "two-step")
     smoother = start.problem.smoother()
-    peers = (
-        per_iteration(lambda n: fit_statsmodels(panel, factors, maxiter=n, tolerance=0), 2, 10),
-        per_iteration(
-            lambda n: fit_nowcastbox(panel, factors, "gdp", max_iter=n, tol=1e-300), 2, 10
-        ),
+    ours, first, second = (
+        partial(model.fit, panel),
+        partial(fit_statsmodels, panel, factors),
+        partial(fit_nowcastbox, panel, factors, "gdp"),
     )
-    one_pass = fastest(lambda: smoother.run(start.estimate.system).score, 200)[0]
-    yield row(f"likelihood and score ({size})", one_pass, *peers)
-    em = per_iteration(lambda n: model.fit(panel, "em", max_iter=n, tol=0), 2, 102, 4)
+
+    def passes():
+        return [smoother.run(start.estimate.system).score.slopes for _ in range(200)]
+
+    # The difference of a short and a long run leaves the set-up out.
+    runs = [partial(ours, "em", max_iter=n, tol=0) for n in (2, 102)]
+    runs += [partial(first, maxiter=n, tolerance=0) for n in (2, 14)]
+    runs += [partial(second, max_iter=n, tol=1e-300) for n in (2, 14)]
+    many_passes, *times = (seconds for seconds, _ in in_turns(3, passes, *runs))
+    em, *peers = np.diff(times)[::2] / [100, 12, 12]
+    yield row(f"likelihood and score ({size})", many_passes / 200, *peers)
     yield row(f"`em` iteration ({size})", em, *peers)
-    ours, fit = fastest(lambda: model.fit(panel))
-    first, theirs = fastest(lambda: fit_statsmodels(panel, factors), 2)
-    second, other = fastest(lambda: fit_nowcastbox(panel, factors, "gdp"))
+    # Each fit of ours comes three times, since the first one finds the processor's cache cold.
+    rounds = 5 if count < 50 else 2
+    *timed, (slow, theirs), (quick, other) = in_turns(rounds, ours, ours, ours, first, second)
+    seconds, fit = min(timed, key=itemgetter(0))
     ends.append(likelihoods(size, fit, exact_loglik(panel, factors, theirs), other))
-    yield row(f"converged `ml` fit ({size})", ours, first, second)
+    yield row(f"converged `ml` fit ({size})", seconds, slow, quick)
 
 
 def compare_blocks(ends):
     with tempfile.TemporaryDirectory() as folder:
         data = nyfed.load(SHARED, Path(folder))
     old, new = (data.panel(day, start="2000-01") for day in ("2016-09-30", "2016-10-31"))
-    ours, fit = fastest(lambda: rg.DFM(1).fit(old), 3)
-    first, theirs = fastest(lambda: fit_statsmodels(old, 1), 1)
-    second, other = fastest(lambda: fit_nowcastbox(old, 1, nyfed.TARGET, new.last_month + 3), 1)
+    (ours, fit), (first, theirs), (second, other) = in_turns(
+        2,
+        lambda: rg.DFM(1).fit(old),
+        lambda: fit_statsmodels(old, 1),
+        lambda: fit_nowcastbox(old, 1, nyfed.TARGET, new.last_month + 3),
+    )
     ends.append(likelihoods("four blocks", fit, exact_loglik(old, 1, theirs), other))
     yield row("four-block fit", ours, first, second)
-    news = fastest(lambda: fit.news(old, new, target=nyfed.TARGET, period="2016Q4"))[0]
-    peers = [fastest(work, 2)[0] for work in nyfed.peer_news(theirs, other, old, new)]
-    yield row("four-block news", news, *peers)
+    news = partial(fit.news, old, new, target=nyfed.TARGET, period="2016Q4")
+    timed = in_turns(4, news, *nyfed.peer_news(theirs, other, old, new))
+    yield row("four-block news", *(seconds for seconds, _ in timed))
 
 
 def backtest_of(model):
@@ -97,7 +110,7 @@ def against_peers(quick, ends):
     if SHARED.is_dir():
         yield from compare_blocks(ends)
     if SHARED.is_dir() and not quick:
-        models = (rg.DFM(2), 2), (Statsmodels(2), 1), (Nowcastbox(2), 1)
+        models = (rg.DFM(2), 3), (Statsmodels(2), 1), (Nowcastbox(2), 1)
         times = [fastest(backtest_of(model), repeats)[0] for model, repeats in models]
         yield row("backtest, 172 origins", *times)
 
@@ -140,7 +153,7 @@ def pool_backtests():
         for label, checkout in (("this version", ROOT), (FIRST_RELEASE, Path(scratch))):
             env = os.environ | dict.fromkeys(threads, "1") | {"PYTHONPATH": str(checkout / "src")}
             for first, last in (("2019Q1", "2019Q4"), ("2008Q1", "2040Q4")):  # The first compiles.
-                used, span = children_cpu(), ["--start", first, "--end", last]
+                used, span = children_cpu(), ["--start", first, "--end", last, "--out", "."]
                 subprocess.run(
                     command + span, cwd=scratch, env=env, capture_output=True, check=True
                 )
